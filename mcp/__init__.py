@@ -1,0 +1,95 @@
+"""monadic-cp: search combinators for constraint programming, as a monadic language."""
+
+from math import inf
+
+from .errors import NotFixed, Unsupported
+from .expressions.flat import Flat
+from .expressions.functions import (
+    all_different,
+    all_of,
+    any_of,
+    element,
+    implies,
+    lb,
+    maximum,
+    member,
+    minimum,
+    not_,
+    size,
+    table,
+    ub,
+)
+from .expressions.terms import Expr, Variable
+from .interpreters.queues import Queue
+from .interpreters.run import Run, best_first, bfs, dfs, interpreter
+from .monad import Search, alt, choose, defer, do, fail, guard, prune, pure, stream
+from .protocol import (
+    FAILURE,
+    PRUNED,
+    SUCCESS,
+    Again,
+    Context,
+    Go,
+    Node,
+    Post,
+    Rank,
+    Statistic,
+    Stats,
+    Status,
+    Stop,
+    Transformer,
+    branch,
+    primitive,
+    statistic,
+)
+from .solvers.interface import Solver, State
+from .transformers.and_ import and_
+from .transformers.base_search import base_search
+from .transformers.distinct import distinct
+from .transformers.ifthenelse import ifthenelse
+from .transformers.iteration import (
+    for_,
+    geom_restart,
+    iterative_deepening,
+    iterative_restart,
+    lds,
+    luby_restart,
+    restart_flip,
+)
+from .transformers.limits import dbs, exh_once, hotstart, limit, once
+from .transformers.model import bool_var, bool_vars, int_var, int_vars, value
+from .transformers.objective import objective
+from .transformers.optimisation import bab, dicho, lns, maximize, minimize, probe, restart_bab
+from .transformers.or_ import or_
+from .transformers.portfolio import portfolio
+from .transformers.post import post
+from .transformers.priority import priority
+from .transformers.restart import restart
+from .transformers.statistics import depth, discrepancies, elapsed, failures, nodes, solutions
+from .transformers.tap import tap
+from .transformers.variables import assign, let
+
+# fmt: off
+__all__ = [
+    # The monad
+    "Search", "pure", "fail", "prune", "alt", "choose", "stream", "guard", "defer", "do",
+    # Models
+    "Expr", "Variable", "int_var", "int_vars", "bool_var", "bool_vars", "post", "value",
+    "lb", "ub", "size", "minimum", "maximum", "element", "not_", "all_of", "any_of", "implies",
+    "all_different", "table", "member", "inf", "NotFixed", "Unsupported",
+    # Primitives
+    "base_search", "and_", "or_", "portfolio", "restart", "ifthenelse", "let", "assign",
+    "priority", "objective", "distinct", "tap",
+    "depth", "discrepancies", "nodes", "failures", "solutions", "elapsed",
+    # Derived combinators
+    "limit", "once", "exh_once", "dbs", "hotstart", "for_", "lds", "iterative_restart",
+    "iterative_deepening", "geom_restart", "luby_restart", "restart_flip",
+    "bab", "minimize", "maximize", "restart_bab", "probe", "dicho", "lns",
+    # Interpreters
+    "dfs", "bfs", "best_first", "Run", "Stats",
+    # Extending
+    "Transformer", "Statistic", "statistic", "Node", "Status", "SUCCESS", "FAILURE", "PRUNED",
+    "Go", "Post", "Rank", "Stop", "Again", "primitive", "branch", "Context",
+    "Queue", "interpreter", "Solver", "State", "Flat",
+]
+# fmt: on

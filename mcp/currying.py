@@ -1,0 +1,89 @@
+# mypy: disable-error-code="overload-overlap"
+"""Currying for the functions whose last argument is a search, with types that follow it."""
+
+from __future__ import annotations
+
+import inspect
+from collections.abc import Callable
+from typing import Any, Concatenate, Protocol, TypeVar, TypeVarTuple, overload
+
+from toolz import curry
+
+from .monad import Search, require_search
+
+A = TypeVar("A")
+B = TypeVar("B")
+Leading = TypeVarTuple("Leading")
+
+
+class _Curried(curry):  # type: ignore[misc]
+    """Refuses a wrong argument as soon as it is given, even if more are still to come."""
+
+    def __call__(self, *args: Any, **kwargs: Any) -> Any:
+        function = self.func
+        given = self.args + args
+        for position, name, place in function.search_parameters:
+            if position < len(given):
+                require_search(given[position], place)
+            elif name in kwargs:
+                require_search(kwargs[name], place)
+        return super().__call__(*args, **kwargs)
+
+
+def curried(function: Any, searches: int = 1) -> Any:
+    """Curry `function`, whose last positional arguments must be searches."""
+    parameters = inspect.signature(function).parameters.values()
+    names = [p.name for p in parameters if p.kind is p.POSITIONAL_OR_KEYWORD]
+    signature = f"{function.__name__}({', '.join(names)})"
+    described = [(i, name, f"`{name}` in {signature}") for i, name in enumerate(names)]
+    function.search_parameters = described[-searches:]
+    return _Curried(function)
+
+
+class Combinator(Protocol[*Leading]):
+    """Some arguments and then a search, whose solutions it keeps."""
+
+    @overload
+    def __call__(self, *args: *tuple[*Leading, Search[A]], **options: Any) -> Search[A]: ...
+    @overload
+    def __call__(self, *args: *Leading, **options: Any) -> Combinator[()]: ...
+
+
+class BinaryCombinator(Protocol[*Leading]):
+    """Some arguments and then two searches, whose solutions it keeps."""
+
+    @overload
+    def __call__(self, *args: *tuple[*Leading, Search[A], Search[B]]) -> Search[A | B]: ...
+    @overload
+    def __call__(
+        self, *args: *tuple[*Leading, Search[A]]
+    ) -> Callable[[Search[B]], Search[A | B]]: ...
+    @overload
+    def __call__(self, *args: *Leading) -> BinaryCombinator[()]: ...
+
+
+# The first three let keyword-only options follow the search.
+@overload
+def combinator(
+    function: Callable[Concatenate[Search[Any], ...], Search[Any]],
+) -> Combinator[()]: ...
+@overload
+def combinator(
+    function: Callable[Concatenate[A, Search[Any], ...], Search[Any]],
+) -> Combinator[A]: ...
+@overload
+def combinator(
+    function: Callable[Concatenate[A, B, Search[Any], ...], Search[Any]],
+) -> Combinator[A, B]: ...
+@overload
+def combinator(
+    function: Callable[[*Leading, Search[Any]], Search[Any]],
+) -> Combinator[*Leading]: ...
+def combinator(function: Any) -> Any:
+    return curried(function)
+
+
+def binary_combinator(
+    function: Callable[[*Leading, Search[Any], Search[Any]], Search[Any]],
+) -> BinaryCombinator[*Leading]:
+    return curried(function, searches=2)  # type: ignore[no-any-return]

@@ -1,0 +1,1 @@
+"""Terms over model variables, search variables and statistics, and their flat normal form."""

@@ -1,0 +1,125 @@
+"""The value and the bounds of an expression. Nothing here recurses, so any depth is fine."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Iterable, Mapping
+from fractions import Fraction
+from typing import Any
+
+from .operators import UNKNOWN, Interval
+from .terms import VARIABLE, Call, Expr, Reading, Term
+
+
+def postorder(roots: Iterable[Term], opens: Callable[[Call], bool] = lambda _: True) -> list[Expr]:
+    """Each subexpression once, after its arguments. Only calls that `opens` are looked into."""
+    order: list[Expr] = []
+    seen: set[Expr] = set()
+    stack = [(root, False) for root in roots if isinstance(root, Expr)][::-1]
+    while stack:
+        e, finished = stack.pop()
+        if finished:
+            order.append(e)
+        elif e not in seen:
+            seen.add(e)
+            if isinstance(e, Call) and opens(e):
+                stack.append((e, True))
+                stack += [(arg, False) for arg in e.args[::-1] if isinstance(arg, Expr)]
+            else:
+                order.append(e)
+    return order
+
+
+class Program:
+    """An expression as a list: first read the leaves, then make the calls in order."""
+
+    __slots__ = ("leaves", "readings", "calls")
+
+    def __init__(self, e: Expr, opens: Callable[[Call], bool] = lambda _: True) -> None:
+        order = postorder([e], opens)
+        self.calls = [step for step in order if isinstance(step, Call) and opens(step)]
+        self.leaves = [step for step in order if not (isinstance(step, Call) and opens(step))]
+        self.readings = [leaf for leaf in self.leaves if isinstance(leaf, Reading)]
+
+
+def program(e: Expr) -> Program:
+    try:
+        return e._program
+    except AttributeError:
+        e._program = Program(e)
+        return e._program
+
+
+def evaluate(e: Term, read: Callable[[Any], Any], steps: Program | None = None) -> Any:
+    """The value of `e`, given a way to read its leaves.
+
+    A division by zero or a bad index makes the nearest enclosing constraint false. With no
+    constraint around it, it raises.
+    """
+    if not isinstance(e, Expr):
+        return e
+    steps = steps or program(e)
+    values = {leaf: read(leaf) for leaf in steps.leaves}
+    undefined = False
+    for call in steps.calls:
+        args = [values[arg] if isinstance(arg, Expr) else arg for arg in call.args]
+        if undefined and (errors := [arg for arg in args if isinstance(arg, Exception)]):
+            values[call] = False if call._is_constraint else errors[0]
+            continue
+        try:
+            values[call] = call.op.apply(*args)
+        except (ZeroDivisionError, IndexError) as error:
+            values[call] = error
+            undefined = True
+    if undefined and isinstance(values[e], Exception):
+        raise values[e]
+    return values[e]
+
+
+def interval(e: Term, read: Callable[[Any], Interval]) -> Interval:
+    """Bounds on the values of `e`, given bounds on its leaves."""
+    if not isinstance(e, Expr):
+        return e, e
+    steps = program(e)
+    bounds = {leaf: read(leaf) for leaf in steps.leaves}
+    doubtful: set[Expr] = set()  # those that may be undefined
+    for call in steps.calls:
+        args = [bounds[arg] if isinstance(arg, Expr) else (arg, arg) for arg in call.args]
+        doubt = any(arg in doubtful for arg in call.args if isinstance(arg, Expr))
+        if call._is_constraint:
+            bounds[call] = UNKNOWN if doubt else call.op.bounds(*args)
+        else:
+            bounds[call] = call.op.bounds(*args)
+            if doubt or (call.op.is_total and not call.op.is_total(*args)):
+                doubtful.add(call)
+    return bounds[e]
+
+
+def ground(e: Term, readings: Mapping[Any, Any]) -> Term:
+    """`e` with its readings replaced by their values, so that only model variables are left."""
+    if not isinstance(e, Expr) or not readings:
+        return e
+    done: dict[Expr, Any] = dict(readings)
+    for call in program(e).calls:
+        if not any(arg in done for arg in call.args if isinstance(arg, Expr)):
+            continue
+        args = tuple(done.get(arg, arg) if isinstance(arg, Expr) else arg for arg in call.args)
+        if call._flags & VARIABLE:
+            args = tuple(
+                _exact(new) if isinstance(old, Expr) else new
+                for old, new in zip(call.args, args, strict=True)
+            )
+        done[call] = Call(call.op, args)
+        if not call._flags & VARIABLE:
+            try:  # noqa: SIM105
+                done[call] = evaluate(done[call], read=readings.get)
+            except (ZeroDivisionError, IndexError):
+                pass  # left for the enclosing constraint, which it makes false
+    return done[e]  # type: ignore[no-any-return]
+
+
+def _exact(value: Any) -> Any:
+    """A float that the search computed, as a fraction: it may bound an integer, a literal not."""
+    if isinstance(value, float) and math.isfinite(value):
+        return int(value) if value.is_integer() else Fraction(value)
+    return value

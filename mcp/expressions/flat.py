@@ -1,0 +1,23 @@
+"""Flat constraints: the small language that solvers are spoken to in.
+
+The names are FlatZinc's. A variable is its index in the solver's state, and a Boolean is a 0/1
+variable. `docs/extending.md` lists each name with its arguments.
+"""
+
+from typing import Any, NamedTuple, Protocol
+
+
+class Flat(NamedTuple):
+    name: str
+    args: tuple[Any, ...]
+
+
+FALSE = Flat("bool_clause", ((), ()))
+
+
+class Target(Protocol):
+    """What flattening needs of a solver's state."""
+
+    def add_variable(self, lo: Any, hi: Any, kind: type) -> int: ...
+    def post(self, constraint: Flat) -> None: ...
+    def bounds(self, variable: int) -> tuple[Any, Any]: ...

@@ -1,0 +1,303 @@
+"""From expressions to flat constraints.
+
+The methods that follow an expression down are generators, run by `_complete`: `x = yield f(...)`
+is a recursive call that does not use Python's stack.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Generator, Iterable, Sequence
+from typing import Any, TypeVar
+
+from ..errors import Unsupported
+from . import operators as ops
+from .builder import Builder, Literal, Signed, as_linear, negation
+from .evaluate import evaluate, postorder, program
+from .flat import Target
+from .global_constraints import GLOBALS
+from .linear import Comparison, Linear, combination, difference, of_number
+from .ranges import complement
+from .terms import NONLINEAR, VARIABLE, Call, Expr, Term, Variable
+from .unary import satisfying
+
+T = TypeVar("T")
+Recursive = Generator[Any, Any, T]
+
+# While a term is flattened, this collects the literals under which it is defined. It is None
+# where the term must be defined, so that those conditions are simply posted.
+Conditions = list[Literal] | None
+
+
+def post_constraint(target: Target, c: Term) -> None:
+    """Post a constraint in which no reading is left."""
+    if c is not True:
+        _complete(_Flattener(target).require(c, True))
+
+
+def linear_form(target: Target, e: Term) -> Linear:
+    """`e` as a linear form, after posting whatever defines its non-linear parts."""
+    return _complete(_Flattener(target).linear([(1, e)], None))
+
+
+def _complete(call: Recursive[T]) -> T:
+    stack, result = [call], None
+    while stack:
+        try:
+            stack.append(stack[-1].send(result))
+            result = None
+        except StopIteration as stop:
+            stack.pop()
+            result = stop.value
+    return result  # type: ignore[return-value]
+
+
+class _Flattener:
+    def __init__(self, target: Target) -> None:
+        self.target = target
+        self.build = Builder(target)
+        self.literals: dict[Expr, Literal] = {}
+        self.functions: dict[tuple[Expr, bool], tuple[Linear, Conditions]] = {}
+
+    def require(self, whole: Term, truth: bool) -> Recursive[None]:
+        """Post that the constraint is `truth`."""
+        for c, wanted in _conjuncts(whole, truth):
+            if not isinstance(c, Call):
+                literal = yield self.literal(c)
+                self.build.clause([literal if wanted else negation(literal)])
+            elif c.op in ops.COMPARISONS and _is_linear(c.args):
+                self.build.reify((yield self.comparison(c, None)), onto=wanted)
+            elif not self.solved_outright(c, wanted):
+                yield self.require_compound(c, wanted)
+
+    def require_compound(self, c: Call, truth: bool) -> Recursive[None]:
+        if c.op is ops.AND or c.op is ops.OR:
+            self.build.clause((yield self.disjuncts(c, truth)))
+        elif not truth:
+            self.build.clause([negation((yield self.literal(c)))])
+        elif c.op not in ops.COMPARISONS:
+            GLOBALS[c.op.name].post(self.build, (yield self.each_linear(c.args, None)), c.op.data)
+        elif sides := _equivalence(c):
+            # `b == (x < y)` reifies the comparison onto `b`, with no variable in between.
+            literal = yield self.literal(sides[0])
+            onto = literal if c.op is ops.EQ else negation(literal)
+            self.build.reify((yield self.comparison(sides[1], None)), onto)
+        else:
+            self.build.require((yield self.comparison(c, None)))
+
+    def solved_outright(self, c: Call, truth: bool) -> bool:
+        """Turn a constraint on one variable into a domain, if that is what it is."""
+        fixed: dict[Expr, int] = {}
+        unfixed: list[tuple[int, int, int]] = []
+        for leaf in program(c).leaves:
+            assert isinstance(leaf, Variable)
+            lo, hi = self.target.bounds(leaf._index)
+            if leaf._is_real or (lo != hi and unfixed):
+                return False
+            if lo == hi:
+                fixed[leaf] = lo
+            else:
+                unfixed.append((leaf._index, lo, hi))
+        if not unfixed or any(isinstance(a, float) for s in program(c).calls for a in s.args):
+            return False
+        [(variable, lo, hi)] = unfixed
+        if c.op.name == "member" and isinstance(c.args[0], Variable):
+            allowed = c.op.data if truth else complement(c.op.data, lo, hi)
+        else:
+            allowed = satisfying(c, truth, lo, hi, fixed)
+        if allowed is not None:
+            self.build.restrict(variable, allowed)
+        return allowed is not None
+
+    def literal(self, c: Term) -> Recursive[Literal]:
+        """A literal that is true just when the constraint is."""
+        if isinstance(c, Variable):
+            lo, hi = self.target.bounds(c._index)
+            return bool(lo) if lo == hi else Signed(c._index, True)
+        if not isinstance(c, Call):
+            return bool(c)
+        if c not in self.literals:
+            self.literals[c] = yield self.new_literal(c)
+        return self.literals[c]
+
+    def new_literal(self, c: Call) -> Recursive[Literal]:
+        if not c._flags & VARIABLE:
+            return bool(evaluate(c, read=id))
+        if c.op is ops.NOT:
+            return negation((yield self.literal(c.args[0])))
+        if c.op is ops.OR:
+            return self.build.disjunction((yield self.disjuncts(c, True)))
+        if c.op is ops.AND:
+            return negation(self.build.disjunction((yield self.disjuncts(c, False))))
+        defined: list[Literal] = []
+        if c.op in ops.COMPARISONS:
+            holds = self.build.reify((yield self.comparison(c, defined)))
+        else:
+            forms = yield self.each_linear(c.args, defined)
+            holds = GLOBALS[c.op.name].reify(self.build, forms, c.op.data)
+        return self.build.conjunction([holds, *defined])
+
+    def disjuncts(self, c: Call, truth: bool) -> Recursive[list[Literal]]:
+        """Literals of which one is true just when the constraint is `truth`."""
+        literals = []
+        for part, wanted in _conjuncts(c, not truth):
+            literal = yield self.literal(part)
+            literals.append(negation(literal) if wanted else literal)
+        return literals
+
+    def comparison(self, c: Call, conditions: Conditions) -> Recursive[Comparison]:
+        relation, sign = _RELATIONS[c.op]
+        form = yield self.linear([(sign, c.args[0]), (-sign, c.args[1])], conditions)
+        return Comparison(relation, form)
+
+    def each_linear(self, es: Sequence[Term], conditions: Conditions) -> Recursive[list[Linear]]:
+        forms = []
+        for e in es:
+            forms.append((yield self.linear([(1, e)], conditions)))
+        return forms
+
+    def linear(self, parts: list[tuple[Any, Term]], conditions: Conditions) -> Recursive[Linear]:
+        """The sum of the terms, each with its factor."""
+        factors: dict[Expr, Any] = {}
+        forms = []
+
+        def add(factor: Any, e: Term) -> None:
+            if isinstance(e, Expr):
+                factors[e] = factors.get(e, 0) + factor
+            else:
+                forms.append((factor, of_number(e)))
+
+        for factor, e in parts:
+            add(factor, e)
+        # From the top down, so that a shared subexpression is visited once, with its full factor.
+        order = postorder([e for _, e in parts], _is_sum)
+        for e in reversed(order):
+            if isinstance(e, Call) and _is_sum(e):
+                factor, (a, b) = factors[e], e.args
+                if e.op is not ops.MUL:
+                    add(factor, a)
+                    add(factor if e.op is ops.ADD else -factor, b)
+                else:
+                    number, other = (b, a) if isinstance(a, Expr) else (a, b)
+                    add(factor * number, other)
+        for e in order:
+            if isinstance(e, Variable):
+                forms.append((factors[e], self.variable(e)))
+            elif isinstance(e, Call) and not _is_sum(e):
+                forms.append((factors[e], (yield self.function(e, conditions))))
+        return combination(forms)
+
+    def variable(self, x: Variable) -> Linear:
+        lo, hi = self.target.bounds(x._index)
+        return (
+            of_number(lo) if lo == hi and not x._is_real else Linear({x._index: 1}, 0, x._is_real)
+        )
+
+    def function(self, e: Call, conditions: Conditions) -> Recursive[Linear]:
+        if e._is_constraint:
+            return as_linear((yield self.literal(e)))
+        key = (e, conditions is None)
+        if key not in self.functions:
+            own: Conditions = None if conditions is None else []
+            form = self.apply(e, (yield self.each_linear(e.args, own)), own)
+            self.functions[key] = form, own and [self.build.conjunction(own)]
+        form, own = self.functions[key]
+        if conditions is not None and own:
+            conditions += own
+        return form
+
+    def apply(self, e: Call, args: list[Linear], conditions: Conditions) -> Linear:
+        build, op = self.build, e.op
+        if not any(arg.terms or arg.is_real for arg in args):
+            try:
+                return of_number(op.apply(*(arg.constant for arg in args)))
+            except (ZeroDivisionError, IndexError):
+                return self.undefined(conditions)
+        if op is ops.MUL:
+            return build.product(*args)
+        if op is ops.ABS:
+            return build.absolute(*args)
+        if op is ops.MIN or op is ops.MAX:
+            return build.extreme(op, args)
+        if op is ops.ELEMENT:
+            return self.element(args[0], args[1:], conditions)
+        if op is ops.DIV:
+            raise Unsupported(f"{e!r} divides with /, which gives a float: use //, or multiply out")
+        a, b = args
+        nonzero = Comparison("ne", b)
+        if conditions is None:
+            build.require(nonzero)
+        elif not ops.MOD.is_total(ops.UNKNOWN, build.bounds(b)):  # type: ignore[misc]
+            conditions.append(build.reify(nonzero))
+            b = combination([(1, b), (1, as_linear(negation(conditions[-1])))])  # 0 becomes 1
+        return build.divide(a, b)[op is ops.MOD]
+
+    def element(self, index: Linear, items: list[Linear], conditions: Conditions) -> Linear:
+        build, last = self.build, len(items) - 1
+        if not items:
+            return self.undefined(conditions)
+        if conditions is not None:
+            conditions.append(build.membership(index, ((0, last),)))
+            if conditions[-1] is not True:
+                index = build.extreme(ops.MAX, [index, of_number(0)])
+                index = build.extreme(ops.MIN, [index, of_number(last)])
+        else:
+            build.require(Comparison("le", difference(of_number(0), index)))
+            build.require(Comparison("le", difference(index, of_number(last))))
+        return build.element(index, items)
+
+    def undefined(self, conditions: Conditions) -> Linear:
+        if conditions is None:
+            self.build.clause([])
+        else:
+            conditions.append(False)
+        return of_number(0)
+
+
+_RELATIONS = {
+    ops.EQ: ("eq", 1),
+    ops.NE: ("ne", 1),
+    ops.LE: ("le", 1),
+    ops.LT: ("lt", 1),
+    ops.GE: ("le", -1),
+    ops.GT: ("lt", -1),
+}
+
+
+def _conjuncts(c: Term, truth: bool) -> list[tuple[Term, bool]]:
+    """The parts, each with its truth, that together say that `c` is `truth`."""
+    parts = []
+    seen = set()
+    stack = [(c, truth)]
+    while stack:
+        c, truth = stack.pop()
+        if (id(c), truth) in seen:
+            continue
+        seen.add((id(c), truth))
+        if isinstance(c, Call) and c.op is ops.NOT:
+            stack.append((c.args[0], not truth))
+        elif isinstance(c, Call) and c.op is (ops.AND if truth else ops.OR):
+            stack += [(arg, truth) for arg in reversed(c.args)]
+        else:
+            parts.append((c, truth))
+    return parts
+
+
+def _is_sum(e: Call) -> bool:
+    if e.op is ops.MUL:
+        return not (isinstance(e.args[0], Expr) and isinstance(e.args[1], Expr))
+    return e.op is ops.ADD or e.op is ops.SUB
+
+
+def _is_linear(es: Iterable[Term]) -> bool:
+    """Is each linear, and so defined everywhere?"""
+    return not any(isinstance(e, Expr) and e._flags & NONLINEAR for e in es)
+
+
+def _equivalence(c: Call) -> tuple[Expr, Call] | None:
+    """The two sides, if `c` is `==` or `!=` between a constraint and a linear comparison."""
+    if c.op is ops.EQ or c.op is ops.NE:
+        for a, b in (c.args, c.args[::-1]):
+            is_comparison = isinstance(b, Call) and b.op in ops.COMPARISONS and _is_linear(b.args)
+            if is_comparison and isinstance(a, Expr) and a._is_constraint:
+                return a, b  # type: ignore[return-value]
+    return None

@@ -1,0 +1,152 @@
+"""The expressions and constraints that Python has no operator for."""
+
+from __future__ import annotations
+
+import reprlib
+from collections.abc import Iterable
+from typing import Any, SupportsIndex
+
+from . import operators as ops
+from . import ranges
+from .evaluate import interval, program
+from .operators import Interval, Operator
+from .terms import (
+    DOMAIN,
+    NONLINEAR,
+    Call,
+    Constraint,
+    Expr,
+    Reading,
+    Term,
+    TermLike,
+    Variable,
+    constraint,
+    integer,
+    term,
+)
+
+
+def terms(things: Iterable[TermLike], owner: str) -> tuple[Term, ...]:
+    if isinstance(things, Expr) or not isinstance(things, Iterable):
+        raise TypeError(f"{owner} takes a list, not {reprlib.repr(things)}: write {owner}([x, y])")
+    return tuple(map(term, things))
+
+
+def _some_terms(things: Iterable[TermLike], owner: str) -> tuple[Term, ...]:
+    if found := terms(things, owner):
+        return found
+    raise ValueError(f"{owner} needs at least one expression")
+
+
+def minimum(es: Iterable[TermLike]) -> Expr:
+    """The least of the expressions."""
+    return Call(ops.MIN, _some_terms(es, "minimum"))
+
+
+def maximum(es: Iterable[TermLike]) -> Expr:
+    """The greatest of the expressions."""
+    return Call(ops.MAX, _some_terms(es, "maximum"))
+
+
+def element(es: Iterable[TermLike], i: TermLike) -> Expr:
+    """`es[i]`, counted from 0. An index out of range makes the enclosing comparison false."""
+    return Call(ops.ELEMENT, (term(i), *terms(es, "element")))
+
+
+def not_(c: Constraint) -> Expr:
+    """`~c`, which also works on a plain bool."""
+    return Call(ops.NOT, (constraint(c, "not_"),))
+
+
+def all_of(cs: Iterable[Constraint]) -> Expr:
+    """Every one of the constraints holds."""
+    return Call(ops.AND, tuple(constraint(c, "all_of") for c in terms(cs, "all_of")))
+
+
+def any_of(cs: Iterable[Constraint]) -> Expr:
+    """At least one of the constraints holds."""
+    return Call(ops.OR, tuple(constraint(c, "any_of") for c in terms(cs, "any_of")))
+
+
+def implies(a: Constraint, b: Constraint) -> Expr:
+    """If `a` holds, so does `b`."""
+    return Call(ops.OR, (not_(constraint(a, "implies")), constraint(b, "implies")))
+
+
+def all_different(es: Iterable[TermLike]) -> Expr:
+    """No two of the expressions are equal. Prunes exactly as pairwise `!=` does."""
+    op = Operator("all_different", lambda *xs: len(set(xs)) == len(xs), is_constraint=True)
+    return Call(op, terms(es, "all_different"))
+
+
+def table(xs: Iterable[TermLike], rows: Iterable[Iterable[SupportsIndex]]) -> Expr:
+    """The values of `xs` are one of the rows."""
+    args = terms(xs, "table")
+    allowed = dict.fromkeys(tuple(integer(v, "a table's entry") for v in row) for row in rows)
+    for row in allowed:
+        if len(row) != len(args):
+            raise ValueError(f"table has {len(args)} columns, but the row {row} has {len(row)}")
+    op = Operator("table", lambda *row: row in allowed, is_constraint=True, data=tuple(allowed))
+    return Call(op, args)
+
+
+def member(x: TermLike, values: Iterable[SupportsIndex]) -> Expr:
+    """`x` is one of the integers. A `range` with step 1 may be of any length."""
+    if isinstance(values, range) and values.step == 1:
+        allowed = ranges.merged([(values.start, values.stop - 1)])
+    else:
+        allowed = ranges.of_values(integer(v, "each value of member") for v in values)
+
+    def bounds(a: Interval) -> Interval:
+        shared = ranges.intersection(allowed, (a,))
+        return int(shared == (a,)), int(bool(shared))
+
+    def holds(value: Any) -> bool:
+        return value % 1 == 0 and any(lo <= value <= hi for lo, hi in allowed)
+
+    return Call(Operator("member", holds, bounds, is_constraint=True, data=allowed), (term(x),))
+
+
+class DomainReading(Reading):
+    """`lb`, `ub` or `size` of a term."""
+
+    __slots__ = ("name", "of")
+
+    def __init__(self, name: str, of: Term) -> None:
+        super().__init__(DOMAIN)
+        self.name = name
+        self.of = of
+
+    def _read(self, node: Any) -> Any:
+        def leaf_bounds(leaf: Expr) -> Interval:
+            if isinstance(leaf, Variable):
+                return node.bounds(leaf)  # type: ignore[no-any-return]
+            return (node.read(leaf),) * 2
+
+        e = self.of
+        lo, hi = leaf_bounds(e) if isinstance(e, Variable) else interval(e, leaf_bounds)
+        if self.name != "size":
+            return lo if self.name == "lb" else hi
+        if lo != hi and isinstance(e, Expr) and not e._flags & NONLINEAR:
+            variables = [leaf for leaf in program(e).leaves if isinstance(leaf, Variable)]
+            if len(variables) == 1:
+                return node.size(variables[0])
+        return hi - lo + 1
+
+    def __repr__(self) -> str:
+        return f"{self.name}({self.of!r})"
+
+
+def lb(x: TermLike) -> Expr:
+    """The present lower bound of a variable or an expression."""
+    return DomainReading("lb", term(x))
+
+
+def ub(x: TermLike) -> Expr:
+    """The present upper bound of a variable or an expression."""
+    return DomainReading("ub", term(x))
+
+
+def size(x: TermLike) -> Expr:
+    """How many values a variable has left. For other expressions, the width of the bounds."""
+    return DomainReading("size", term(x))

@@ -1,0 +1,227 @@
+"""Expressions, built with Python's own operators."""
+
+from __future__ import annotations
+
+import numbers
+import operator
+import reprlib
+from collections.abc import Callable, Iterator
+from typing import TYPE_CHECKING, Any, NoReturn, SupportsIndex, TypeAlias
+
+from . import operators as ops
+from .operators import Number, Operator
+
+if TYPE_CHECKING:
+    from .evaluate import Program
+
+# What an expression holds somewhere inside it, as the bits of `Expr._flags`.
+VARIABLE = 1  # a model variable, other than inside lb, ub or size
+DOMAIN = 2  # lb, ub or size
+NONLINEAR = 4  # any operator but +, - and * with one side free of model variables
+
+Term: TypeAlias = "Expr | Number"
+TermLike: TypeAlias = "Expr | SupportsIndex | float"
+Constraint: TypeAlias = "Expr | bool"
+
+
+def _binary(op: Operator, *, reflected: bool = False) -> Callable[[Expr, TermLike], Expr]:
+    def method(self: Expr, other: TermLike) -> Expr:
+        return Call(op, (term(other), self) if reflected else (self, term(other)))
+
+    return method
+
+
+def _connective(op: Operator) -> Callable[[Expr, Constraint], Expr]:
+    def method(self: Expr, other: Constraint) -> Expr:
+        return Call(op, (constraint(self, op.name), constraint(other, op.name)))
+
+    return method
+
+
+class Expr:
+    """An immutable expression. A constraint is an expression that counts as 0 or 1."""
+
+    __slots__ = ("_flags", "_is_constraint", "_program")
+    __array_ufunc__ = None  # makes NumPy's numbers leave `number + expression` to us
+
+    _flags: int
+    _is_constraint: bool
+    _program: Program
+
+    __add__, __radd__ = _binary(ops.ADD), _binary(ops.ADD, reflected=True)
+    __sub__, __rsub__ = _binary(ops.SUB), _binary(ops.SUB, reflected=True)
+    __mul__, __rmul__ = _binary(ops.MUL), _binary(ops.MUL, reflected=True)
+    __truediv__, __rtruediv__ = _binary(ops.DIV), _binary(ops.DIV, reflected=True)
+    __floordiv__, __rfloordiv__ = _binary(ops.FLOORDIV), _binary(ops.FLOORDIV, reflected=True)
+    __mod__, __rmod__ = _binary(ops.MOD), _binary(ops.MOD, reflected=True)
+    __lt__, __le__ = _binary(ops.LT), _binary(ops.LE)
+    __gt__, __ge__ = _binary(ops.GT), _binary(ops.GE)
+    __and__ = __rand__ = _connective(ops.AND)
+    __or__ = __ror__ = _connective(ops.OR)
+
+    def __eq__(self, other: TermLike) -> Expr:  # type: ignore[override]
+        return Call(ops.EQ, (self, term(other)))
+
+    def __ne__(self, other: TermLike) -> Expr:  # type: ignore[override]
+        return Call(ops.NE, (self, term(other)))
+
+    __hash__ = object.__hash__
+
+    def __neg__(self) -> Expr:
+        return Call(ops.SUB, (0, self))
+
+    def __pos__(self) -> Expr:
+        return self
+
+    def __abs__(self) -> Expr:
+        return Call(ops.ABS, (self,))
+
+    def __invert__(self) -> Expr:
+        return Call(ops.NOT, (constraint(self, "~"),))
+
+    def __bool__(self) -> NoReturn:
+        raise TypeError(
+            f"{self!r} has no truth value in Python. Write (1 <= x) & (x <= 3) for 1 <= x <= 3; "
+            "&, | and ~ for and, or and not, with each comparison in parentheses; "
+            "maximum([x, y]) for max(x, y); member(x, values) for `x in values`; "
+            "and post(c) or value(c) for `if c`"
+        )
+
+    def __index__(self) -> NoReturn:
+        raise TypeError(
+            f"{self!r} is an expression, not a Python integer: write element(items, i) for "
+            "items[i], or get its value with `n = yield value(x)`"
+        )
+
+
+class Call(Expr):
+    """An operator, applied to terms."""
+
+    __slots__ = ("op", "args")
+
+    def __init__(self, op: Operator, args: tuple[Term, ...]) -> None:
+        self.op = op
+        self.args = args
+        self._is_constraint = op.is_constraint
+        flags = varying = 0
+        for arg in args:
+            if isinstance(arg, Expr):
+                flags |= arg._flags
+                varying += arg._flags & VARIABLE
+        if not (op is ops.ADD or op is ops.SUB or (op is ops.MUL and varying < 2)):
+            flags |= NONLINEAR
+        self._flags = flags
+
+    def __repr__(self) -> str:
+        return _show(self, depth=6)
+
+
+class Variable(Expr):
+    """A variable of the model.
+
+    Inside a function given to `base_search`, any variable tells its present domain.
+    """
+
+    __slots__ = ("_index", "_name", "_origin", "_is_real")
+
+    def __init__(self, index: int, name: str | None, origin: Any, kind: type) -> None:
+        self._index = index
+        self._name = name
+        self._origin = origin
+        self._flags = VARIABLE
+        self._is_constraint = kind is bool
+        self._is_real = kind is float
+
+    @property
+    def name(self) -> str:
+        return f"_v{self._index}" if self._name is None else self._name
+
+    @property
+    def lb(self) -> int:
+        return self._origin.inspected(self).bounds(self._index)[0]  # type: ignore[no-any-return]
+
+    @property
+    def ub(self) -> int:
+        return self._origin.inspected(self).bounds(self._index)[1]  # type: ignore[no-any-return]
+
+    @property
+    def size(self) -> int:
+        return self._origin.inspected(self).size(self._index)  # type: ignore[no-any-return]
+
+    def values(self) -> Iterator[int]:
+        """The values that are left, in rising order."""
+        ranges = self._origin.inspected(self).ranges(self._index)
+        return (value for lo, hi in ranges for value in range(lo, hi + 1))
+
+    def __repr__(self) -> str:
+        return self.name
+
+
+class Reading(Expr):
+    """A number read from the search in progress: a search variable, a statistic or a bound."""
+
+    __slots__ = ()
+
+    def __init__(self, flags: int = 0, is_constraint: bool = False) -> None:
+        self._flags = flags
+        self._is_constraint = is_constraint
+
+    def _read(self, node: Any) -> Any:
+        raise NotImplementedError
+
+
+def term(thing: object) -> Term:
+    """`thing` as an expression or a plain Python number."""
+    if type(thing) is int or isinstance(thing, Expr | bool):
+        return thing
+    if _is_numpy_bool(thing):
+        return bool(thing)
+    if isinstance(thing, numbers.Integral):
+        return int(thing)
+    if isinstance(thing, numbers.Real) and thing == thing:
+        return float(thing)
+    advice = ": bind it first, as in `x = yield int_var(0, 9)`" if hasattr(thing, "bind") else ""
+    raise TypeError(f"expected a number or an expression, not {reprlib.repr(thing)}{advice}")
+
+
+def constraint(thing: object, owner: str) -> Constraint:
+    """`thing` as a constraint or a plain bool."""
+    if isinstance(thing, bool) or (isinstance(thing, Expr) and thing._is_constraint):
+        return thing
+    if _is_numpy_bool(thing):
+        return bool(thing)
+    if owner in ("&", "|"):
+        advice = f"{owner} binds tighter than ==, so write (x == 1) {owner} (y == 2)"
+    elif isinstance(thing, list | tuple):
+        advice = "join several with all_of or any_of"
+    elif isinstance(thing, numbers.Integral):
+        advice = "to negate a plain bool write not_(c), since ~True is -2"
+    else:
+        advice = "write a comparison, such as x != 0"
+    raise TypeError(f"{owner} needs a constraint, not {reprlib.repr(thing)}: {advice}")
+
+
+def integer(thing: object, place: str) -> int:
+    """`thing` as a Python integer."""
+    if isinstance(thing, Expr) or hasattr(thing, "__index__"):
+        return operator.index(thing)  # an expression refuses, with advice
+    advice = ": round it, or scale the model to whole numbers" if isinstance(thing, float) else ""
+    raise TypeError(f"{place} must be an integer, not {reprlib.repr(thing)}{advice}")
+
+
+def _is_numpy_bool(thing: object) -> bool:
+    return type(thing).__module__ == "numpy" and type(thing).__name__ in ("bool", "bool_")
+
+
+def _show(e: Term, depth: int, nested: bool = False) -> str:
+    if not isinstance(e, Call):
+        return repr(e)
+    if depth == 0:
+        return "..."
+    name = e.op.name
+    infix = not name.isidentifier()
+    shown = [_show(arg, depth - 1, infix) for arg in e.args[:8]] + ["..."] * (len(e.args) > 8)
+    if not infix:
+        return f"{name}({', '.join(shown)})"
+    text = f" {name} ".join(shown) or str(e.op.apply())
+    return f"({text})" if nested else text

@@ -1,0 +1,230 @@
+"""A node of the tree, and its lazy dealings with the solver."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from random import Random
+from typing import Any
+
+from ..errors import Inconsistent, NotFixed
+from ..expressions.builder import Builder
+from ..expressions.evaluate import Program, evaluate, ground, program
+from ..expressions.flatten import linear_form, post_constraint
+from ..expressions.terms import Constraint, Expr, Term, Variable, constraint, term
+from ..monad import Search
+from ..protocol import Inspector, SearchVariable, StatisticReading, Stats
+from ..scopes import Linked, Scope
+from ..solvers.interface import Decision, State
+from .origins import Origin
+
+OBJECTIVE = "objective"
+
+
+class TreeNode:
+    """Transformers see it as a `protocol.Node`, and primitives as a `protocol.Context`."""
+
+    __slots__ = (
+        *("state", "sharers", "decision", "pending", "origin"),
+        *("search", "cursor", "then", "scope", "locals"),
+        *("depth", "discrepancies", "key", "share", "counted"),
+    )
+
+    # Its solver state is `state` plus `decision` plus `pending`. The two are only applied, and a
+    # state that others use is only copied, when the solver is consulted.
+    state: State
+    sharers: list[int] | None  # how many nodes may still need `state`; None if just this one
+    decision: Decision | None
+    pending: tuple[Term, ...]
+    origin: Origin
+
+    search: Search[Any]
+    cursor: int  # how far a `Labelling` has got
+    then: Linked  # the continuations of `>>` inside the innermost scope
+    scope: Scope
+    locals: dict[Any, Any]  # never changed, only replaced: children share it
+
+    depth: int
+    discrepancies: int
+    key: float
+    share: float  # of the whole tree, were every choice even
+    counted: int  # for a node that went back into the queue: the level of scopes that counted it
+
+    def fork(self) -> TreeNode:
+        """A node like this one, which shares its state."""
+        if self.sharers is None:
+            self.sharers = [1]
+        self.sharers[0] += 1
+        twin = TreeNode()
+        twin.state, twin.sharers, twin.origin = self.state, self.sharers, self.origin
+        twin.decision, twin.pending = self.decision, self.pending
+        twin.search, twin.cursor, twin.then = self.search, self.cursor, self.then
+        twin.scope, twin.locals, twin.key = self.scope, self.locals, self.key
+        twin.depth, twin.discrepancies = self.depth, self.discrepancies
+        twin.share, twin.counted = self.share, 0
+        return twin
+
+    # The solver
+
+    def _own_state(self) -> State:
+        """A state that this node may change. The last node to need one takes it uncopied."""
+        if self.sharers is not None:
+            self.sharers[0] -= 1
+            if self.sharers[0]:
+                self.state = self.state.copy()
+            self.sharers = None
+        return self.state
+
+    def consult(self) -> State:
+        if self.decision is None and not self.pending:
+            return self.state
+        state = self._own_state()
+        for c in self.pending:
+            post_constraint(state, c)
+        if not (state.propagate() if self.decision is None else state.commit(self.decision)):
+            raise Inconsistent
+        self.decision, self.pending = None, ()
+        return state
+
+    def post(self, c: Constraint) -> None:
+        self.pending += (self.ground(constraint(c, "post")),)
+
+    def ground(self, e: Term) -> Term:
+        """`e` with the present values of its readings."""
+        if not isinstance(e, Expr):
+            return e
+        steps = program(e)
+        for leaf in steps.leaves:
+            if isinstance(leaf, Variable):
+                self.origin.require(leaf)
+        return ground(e, {reading: term(reading._read(self)) for reading in steps.readings})
+
+    def _new_variables(
+        self, lo: Any, hi: Any, kind: type, names: Sequence[str | None]
+    ) -> tuple[Variable, ...]:
+        state, origin = self._begin_batch()
+        if lo > hi and names:
+            self.pending += (False,)
+        hi = max(lo, hi)
+        return tuple(Variable(state.add_variable(lo, hi, kind), n, origin, kind) for n in names)
+
+    def _as_variables(self, es: Sequence[Term]) -> Sequence[Variable]:
+        """The terms as variables: each expression gets a new one that equals it."""
+        variables = []
+        state = None
+        for e in es:
+            if isinstance(e, Variable):
+                self.origin.require(e)
+                variables.append(e)
+                continue
+            grounded = self.ground(e)
+            if state is None:
+                self.consult()
+                self._begin_batch()
+            state = self._begin_change()
+            index = Builder(state).variable(linear_form(state, grounded))
+            variables.append(Variable(index, None, self.origin, int))
+            if isinstance(e, Expr) and not program(e).readings:
+                self.origin.aliases[e] = variables[-1]
+        return variables
+
+    def _begin_change(self) -> State:
+        self.pending = self.pending or (True,)  # so that the next `consult` propagates
+        return self._own_state()
+
+    def _begin_batch(self) -> tuple[State, Origin]:
+        self.origin = Origin(self.origin.loop, self.origin)
+        return self._begin_change(), self.origin
+
+    def _inspector(self) -> Inspector:
+        return self.origin.inspect
+
+    # Expressions
+
+    def eval(self, e: Any) -> Any:
+        if not isinstance(e, Expr):
+            is_sequence = isinstance(e, Iterable) and not isinstance(e, str | Search)
+            return tuple(map(self.eval, e)) if is_sequence else term(e)
+        try:
+            return evaluate(e, self.read)
+        except NotFixed:
+            # Labelling `x + y` fixes the sum, though perhaps neither `x` nor `y`.
+            aliases = self.origin.all_aliases()
+            fixed = {part: x for part, x in aliases.items() if self.size(x) == 1}
+            steps = Program(e, opens=lambda call: call not in fixed)
+            if not any(leaf in fixed for leaf in steps.leaves):
+                raise
+            return evaluate(e, lambda leaf: self.read(fixed.get(leaf, leaf)), steps)
+
+    def read(self, leaf: Any) -> Any:
+        if not isinstance(leaf, Variable):
+            return leaf._read(self)
+        lo, hi = self.bounds(leaf)
+        if lo != hi:
+            raise NotFixed(
+                f"{leaf.name} has no value yet, only the bounds {lo}..{hi}: label it first with "
+                "base_search, or read lb, ub or size of it"
+            )
+        return lo
+
+    def bounds(self, variable: Variable) -> tuple[Any, Any]:
+        self.origin.require(variable)
+        return self.consult().bounds(variable._index)
+
+    def size(self, variable: Variable) -> int:
+        self.origin.require(variable)
+        return self.consult().size(variable._index)
+
+    def statistic(self, reading: StatisticReading) -> Any:
+        loop = self.origin.loop
+        speaker = loop.speaker
+        if speaker is None:
+            return reading.statistic.of_run(self)
+        if reading not in speaker.gauges:
+            raise ValueError(
+                f"{type(speaker.transformer).__name__} reads {reading!r}, which nothing counts "
+                "for it: keep the expression in one of its fields"
+            )
+        loop.speaker = gauge = speaker.gauges[reading]
+        value = gauge.transformer.eval(gauge.record, self)
+        loop.speaker = speaker
+        return value
+
+    def own(self, variable: SearchVariable) -> SearchVariable:
+        if variable._run is not self.origin.loop:
+            raise ValueError("this search variable belongs to another run: use it inside its let")
+        return variable
+
+    def _let(self, value: Any) -> SearchVariable:
+        return SearchVariable(value, self.origin.loop)
+
+    def _assign(self, variable: SearchVariable, value: Any) -> None:
+        self.own(variable)._value = value
+
+    # The run
+
+    @property
+    def local(self) -> Any:
+        speaker = self.origin.loop.speaker
+        return speaker and self.locals.get(speaker.slot, speaker.transformer.root_local)
+
+    @property
+    def stats(self) -> Stats:
+        return self.origin.loop.stats()
+
+    @property
+    def random(self) -> Random:
+        return self.origin.loop.random
+
+    @property
+    def learned(self) -> dict[Any, Any]:
+        return self.origin.loop.learned
+
+    @property
+    def is_ranked(self) -> bool:
+        return bool(self.origin.loop.queue.is_ranked)
+
+    def _declare_objective(self, obj: Term, maximize: bool) -> None:
+        self.locals = {**self.locals, OBJECTIVE: (obj, maximize)}
+
+    def _count_restart(self) -> None:
+        self.origin.loop.restarts += 1

@@ -1,0 +1,182 @@
+"""Runs, and the interpreters that start them."""
+
+from __future__ import annotations
+
+import dataclasses
+import numbers
+import time
+from collections.abc import Callable, Iterator
+from typing import Any, Generic, Protocol, TypedDict, TypeVar, Unpack, overload
+
+from returns.maybe import Maybe, Nothing, Some
+
+from ..currying import curried
+from ..errors import TimeUp
+from ..expressions.terms import integer
+from ..monad import Search
+from ..protocol import Stats
+from ..solvers import find_solver
+from ..solvers.interface import Solver
+from .loop import Loop
+from .progress import ProgressLine
+from .queues import Fifo, Heap, Queue, Stack
+
+A = TypeVar("A")
+A_co = TypeVar("A_co", covariant=True)
+
+
+class Run(Generic[A_co]):
+    """A lazy iterator of solutions: it does only the work that the next one needs."""
+
+    def __init__(
+        self,
+        search: Search[A_co],
+        loop: Loop,
+        solver: Solver,
+        time_limit: float | None,
+        progress: bool,
+    ) -> None:
+        self._loop = loop
+        self._watch = _Watch(loop, time_limit, progress)
+        loop.poll = self._watch.poll if progress or time_limit is not None else None
+        loop.plant(search, solver.root(loop.poll))
+        self._solutions = loop.explore()
+        self._has_begun = self._has_ended = self._was_stopped = False
+        self._paused: float | None = None
+
+    def __iter__(self) -> Iterator[A_co]:
+        return self
+
+    def __next__(self) -> A_co:
+        if self._has_ended:
+            raise StopIteration
+        self._paused = None
+        try:
+            if not self._has_begun:
+                self._has_begun = True
+                self._watch.begin()
+            solution: A_co = next(self._solutions)
+            if self._watch.line:
+                self._watch.line.note_solution()
+            return solution
+        except BaseException as reason:
+            self._has_ended, self._was_stopped = True, not isinstance(reason, StopIteration)
+            self._watch.end()
+            if isinstance(reason, TimeUp):
+                raise StopIteration from None
+            raise
+        finally:
+            self._paused = time.monotonic()
+
+    def first(self) -> Maybe[A_co]:
+        """The next solution."""
+        for solution in self:
+            return Some(solution)
+        return Nothing
+
+    def last(self) -> Maybe[A_co]:
+        """The final solution: under an optimiser, the best."""
+        found: tuple[A_co] | None = None
+        for solution in self:
+            found = (solution,)
+        return Some(found[0]) if found else Nothing
+
+    @property
+    def objective(self) -> Any:
+        """The objective of the latest solution, or None."""
+        return self._loop.objective
+
+    @property
+    def exhaustive(self) -> bool:
+        """True once nothing is left to visit and nothing was cut off."""
+        at_rest = self._paused is not None and not self._was_stopped
+        return at_rest and not self._loop.was_cut and not self._loop.queue
+
+    @property
+    def stats(self) -> Stats:
+        if not self._has_begun:
+            return Stats()
+        seconds = (self._paused or time.monotonic()) - self._loop.started
+        return dataclasses.replace(self._loop.stats(), seconds=seconds)
+
+    @property
+    def code(self) -> str:
+        """The Python source of the fused loops that this run has used so far."""
+        return "\n\n".join(self._loop.compiler.sources)
+
+    def __repr__(self) -> str:
+        return f"<Run: {self._loop.solutions} solutions so far; iterate, or call first or last>"
+
+
+class _Watch:
+    """The time limit and the progress line."""
+
+    def __init__(self, loop: Loop, time_limit: float | None, progress: bool) -> None:
+        self.loop, self.time_limit, self.progress = loop, time_limit, progress
+        self.line: ProgressLine | None = None
+
+    def begin(self) -> None:
+        self.loop.started = time.monotonic()
+        if self.progress:
+            self.line = ProgressLine(self.loop)
+
+    def poll(self) -> None:
+        now = time.monotonic()
+        if self.line:
+            self.line.tick(now)
+        if self.time_limit is not None and now - self.loop.started >= self.time_limit:
+            raise TimeUp
+
+    def end(self) -> None:
+        if self.line:
+            self.line.close()
+
+
+class Options(TypedDict, total=False):
+    solver: str | Solver
+    compiled: bool | None
+    seed: int
+    time_limit: float | None
+    progress: bool
+
+
+class Interpreter(Protocol):
+    @overload
+    def __call__(self, s: Search[A], **options: Unpack[Options]) -> Run[A]: ...
+    @overload
+    def __call__(self, **options: Unpack[Options]) -> Interpreter: ...
+
+
+def interpreter(new_queue: Callable[[], Queue], name: str = "interpreter") -> Interpreter:
+    """The interpreter that visits nodes in the order of that kind of queue."""
+
+    def interpret(
+        s: Search[A],
+        *,
+        solver: str | Solver = "fd",
+        compiled: bool | None = None,
+        seed: int = 0,
+        time_limit: float | None = None,
+        progress: bool = False,
+    ) -> Run[A]:
+        """Start a lazy run of the search.
+
+        `compiled` chooses dynamic composition (False), static (True) or whichever is faster
+        (None); results are the same. `time_limit` is in seconds from the first `next`.
+        """
+        if compiled is not None and not isinstance(compiled, bool):
+            raise TypeError(f"compiled must be True, False or None, not {compiled!r}")
+        if time_limit is not None and not isinstance(time_limit, numbers.Real):
+            raise TypeError(f"time_limit must be a number of seconds, not {time_limit!r}")
+        if time_limit is not None and not time_limit >= 0:
+            raise ValueError(f"time_limit must be 0 or more seconds, not {time_limit!r}")
+        loop = Loop(new_queue(), compiled, integer(seed, "seed"))
+        return Run(s, loop, find_solver(solver), time_limit, progress)
+
+    interpret.__name__ = interpret.__qualname__ = name
+    return curried(interpret)  # type: ignore[no-any-return]
+
+
+dfs = interpreter(Stack, "dfs")
+bfs = interpreter(Fifo, "bfs")
+best_first = interpreter(Heap, "best_first")

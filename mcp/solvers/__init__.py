@@ -1,0 +1,20 @@
+"""Solvers: they copy, post, propagate and report domains, and know nothing of searches."""
+
+from importlib import import_module
+
+from ..errors import unknown_name
+from .interface import Solver
+
+# Each is imported when it is first asked for, since some need optional packages.
+_BUILT_IN = {"fd": "FdSolver"}
+
+
+def find_solver(solver: str | Solver) -> Solver:
+    if isinstance(solver, Solver):
+        return solver
+    if not isinstance(solver, str):
+        raise TypeError(f"solver must be a name or an instance of Solver, not {solver!r}")
+    if solver not in _BUILT_IN:
+        raise unknown_name("solver", solver, _BUILT_IN)
+    found: Solver = getattr(import_module(f".{solver}", __name__), _BUILT_IN[solver])()
+    return found

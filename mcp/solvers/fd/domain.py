@@ -1,0 +1,102 @@
+"""Domains: immutable, non-empty sets of integers, as `(lo, hi, inside)`.
+
+`inside` says which values between the bounds are left:
+
+- 0, for all of them: an interval costs the same at any width;
+- a positive integer, whose bit `k` stands for `lo + k`;
+- a tuple of ranges, for a domain with holes that is too wide for a bitset.
+"""
+
+from typing import Any
+
+from ...expressions import ranges as sets
+from ...expressions.ranges import Ranges
+
+Domain = tuple[int, int, Any]
+
+WIDEST_BITSET = 8192
+
+
+def of_ranges(ranges: Ranges) -> Domain:
+    lo, hi = ranges[0][0], ranges[-1][1]
+    if len(ranges) == 1:
+        return lo, hi, 0
+    if hi - lo >= WIDEST_BITSET:
+        return lo, hi, ranges
+    return lo, hi, sum(((2 << (end - start)) - 1) << (start - lo) for start, end in ranges)
+
+
+def ranges(domain: Domain) -> Ranges:
+    lo, hi, inside = domain
+    if not inside:
+        return ((lo, hi),)
+    if type(inside) is tuple:
+        return inside
+    found = []
+    while inside:
+        run = (~inside & (inside + 1)).bit_length() - 1
+        found.append((lo, lo + run - 1))
+        inside >>= run
+        gap = max((inside & -inside).bit_length() - 1, 0)
+        inside >>= gap
+        lo += run + gap
+    return tuple(found)
+
+
+def size(domain: Domain) -> int:
+    lo, hi, inside = domain
+    if not inside:
+        return hi - lo + 1
+    return sets.count(inside) if type(inside) is tuple else int(inside.bit_count())
+
+
+def values(domain: Domain) -> list[int]:
+    return [value for lo, hi in ranges(domain) for value in range(lo, hi + 1)]
+
+
+def contains(domain: Domain, value: int) -> bool:
+    lo, hi, inside = domain
+    if not lo <= value <= hi:
+        return False
+    if type(inside) is tuple:
+        return any(start <= value <= end for start, end in inside)
+    return not inside or bool(inside >> (value - lo) & 1)
+
+
+# Each of these takes a value between the bounds, and leaves at least one value.
+
+
+def at_least(domain: Domain, value: int) -> Domain:
+    lo, hi, inside = domain
+    if not inside:
+        return value, hi, 0
+    if type(inside) is tuple:
+        return of_ranges(sets.intersection(inside, ((value, hi),)))
+    inside >>= value - lo
+    gap = (inside & -inside).bit_length() - 1
+    return value + gap, hi, inside >> gap
+
+
+def at_most(domain: Domain, value: int) -> Domain:
+    lo, _, inside = domain
+    if not inside:
+        return lo, value, 0
+    if type(inside) is tuple:
+        return of_ranges(sets.intersection(inside, ((lo, value),)))
+    inside &= (2 << (value - lo)) - 1
+    return lo, lo + inside.bit_length() - 1, inside
+
+
+def without(domain: Domain, value: int) -> Domain:
+    """The very same object, if the value is already gone."""
+    lo, hi, inside = domain
+    if value == lo:
+        return at_least(domain, value + 1)
+    if value == hi:
+        return at_most(domain, value - 1)
+    if type(inside) is int and (inside or hi - lo < WIDEST_BITSET):
+        bits, bit = inside or (2 << (hi - lo)) - 1, 1 << (value - lo)
+        return (lo, hi, bits ^ bit) if bits & bit else domain
+    if not contains(domain, value):
+        return domain
+    return of_ranges(sets.intersection(ranges(domain), ((lo, value - 1), (value + 1, hi))))

@@ -1,0 +1,107 @@
+"""Which propagators each flat constraint gets."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator, Sequence
+from functools import partial
+
+from ...expressions import ranges as sets
+from ...expressions.flat import Target
+from ...expressions.ranges import Ranges
+from .arithmetic import Absolute, Extreme, Square, Times
+from .different import DiffersFromRest
+from .linear import Equal, NotEqual, Terms, at_most, more_than
+from .logic import Clause, Implied, Member
+from .lookup import Element, Table
+from .store import Propagator
+
+Propagators = Iterator[Propagator]
+
+# A longer sum, clause or maximum becomes a tree of short ones. It prunes as much, and a change
+# to one variable then costs the height of the tree, not the length of the constraint.
+_LONGEST = 64
+_GROUP = 16
+
+_RELATIONS = {"le": (at_most, more_than), "eq": (Equal, NotEqual), "ne": (NotEqual, Equal)}
+
+
+def _linear(
+    relation: str,
+    state: Target,
+    coefficients: Sequence[int],
+    variables: Sequence[int],
+    constant: int,
+    switch: int | None = None,
+) -> Propagators:
+    terms = list(zip(coefficients, variables, strict=True))
+    while len(terms) > _LONGEST:
+        groups = [terms[i : i + _GROUP] for i in range(0, len(terms), _GROUP)]
+        terms = [(1, _sum_variable(state, group)) for group in groups]
+        for group, (_, total) in zip(groups, terms, strict=True):
+            yield Equal([*group, (-1, total)], 0)
+    holds, fails = _RELATIONS[relation]
+    if switch is None:
+        yield holds(terms, constant)
+    else:
+        yield Implied(switch, 1, holds(terms, constant))
+        yield Implied(switch, 0, fails(terms, constant))
+
+
+def _sum_variable(state: Target, terms: Terms) -> int:
+    ends = [sorted(a * end for end in state.bounds(x)) for a, x in terms]
+    return state.add_variable(sum(lo for lo, _ in ends), sum(hi for _, hi in ends), int)
+
+
+def _clause(state: Target, positive: Sequence[int], negative: Sequence[int]) -> Propagators:
+    if len(positive) + len(negative) <= _LONGEST:
+        yield Clause(positive, negative)
+    else:
+        signs = [-1] * len(positive) + [1] * len(negative)
+        yield from _linear("le", state, signs, [*positive, *negative], len(negative) - 1)
+
+
+def _extreme(is_max: bool, state: Target, z: int, xs: Sequence[int]) -> Propagators:
+    xs = list(dict.fromkeys(xs))
+    while len(xs) > _LONGEST:
+        groups = [xs[i : i + _GROUP] for i in range(0, len(xs), _GROUP)]
+        xs = []
+        for group in groups:
+            ends = [end for x in group for end in state.bounds(x)]
+            xs.append(state.add_variable(min(ends), max(ends), int))
+            yield Extreme(xs[-1], group, is_max)
+    yield Extreme(z, xs, is_max)
+
+
+def _member_reified(state: Target, x: int, allowed: Ranges, switch: int) -> Propagators:
+    yield Implied(switch, 1, Member(x, allowed))
+    yield Implied(switch, 0, Member(x, sets.complement(allowed, *state.bounds(x))))
+
+
+def _all_different(_: Target, variables: Sequence[int], offsets: Sequence[int]) -> Propagators:
+    views = list(zip(variables, offsets, strict=True))
+    return (DiffersFromRest(view, views) for view in views)
+
+
+def _constant_element(state: Target, index: int, items: Sequence[int], z: int) -> Propagators:
+    constants = {item: state.add_variable(item, item, int) for item in dict.fromkeys(items)}
+    yield Element(index, [constants[item] for item in items], z)
+
+
+def _just(make: Callable[..., Propagator]) -> Callable[..., Propagators]:
+    return lambda _, *args: iter([make(*args)])
+
+
+PROPAGATORS: dict[str, Callable[..., Propagators]] = {
+    **{f"int_lin_{r}{end}": partial(_linear, r) for r in _RELATIONS for end in ("", "_reif")},
+    "bool_clause": _clause,
+    "set_in": _just(Member),
+    "set_in_reif": _member_reified,
+    "int_times": _just(lambda x, y, z: Square(x, z) if x == y else Times(x, y, z)),
+    "int_abs": _just(Absolute),
+    "array_int_minimum": partial(_extreme, False),
+    "array_int_maximum": partial(_extreme, True),
+    "array_int_element": _constant_element,
+    "array_var_int_element": _just(Element),
+    "table_int": _just(Table),
+    "all_different_int": _all_different,
+}

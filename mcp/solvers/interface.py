@@ -1,0 +1,91 @@
+"""What a solver must offer. Five methods are enough; the others have defaults built on them."""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Sequence
+from typing import Any, Self
+
+from ..errors import Unsupported
+from ..expressions import ranges
+from ..expressions.flat import Flat
+from ..expressions.ranges import Ranges
+
+Decision = tuple[int, str, int]
+"""`(variable, relation, value)`, where the relation is "==", "!=", "<=" or ">"."""
+
+Picker = Callable[[Any, int], tuple[int, Decision, Decision] | None]
+"""Given a state, and a position before which all variables are fixed: a new such position and
+the decisions of the two children. None if all are fixed."""
+
+
+class Solver(ABC):
+    @abstractmethod
+    def root(self, poll: Callable[[], None] | None) -> State:
+        """A new state with no variables, for one run.
+
+        A long propagation should call `poll` now and then: it raises when time is up.
+        """
+
+
+class State(ABC):
+    """The variables and constraints at one node. It changes in place."""
+
+    __slots__ = ()
+
+    @abstractmethod
+    def copy(self) -> Self:
+        """A state that can change without changing this one."""
+
+    @abstractmethod
+    def add_variable(self, lo: Any, hi: Any, kind: type) -> int:
+        """Add a variable of kind `int`, `bool` or `float`, with `lo <= hi`; return its index."""
+
+    @abstractmethod
+    def post(self, constraint: Flat) -> None:
+        """Add a constraint, or raise `Unsupported`. It need not act before `propagate`."""
+
+    @abstractmethod
+    def propagate(self) -> bool:
+        """False if the constraints cannot be met. Exact once every variable is fixed."""
+
+    @abstractmethod
+    def bounds(self, variable: int) -> tuple[Any, Any]:
+        """The least and the greatest value that the variable has left."""
+
+    def ranges(self, variable: int) -> Ranges:
+        """The values that are left, as sorted `(lo, hi)` ranges."""
+        return (self.bounds(variable),)
+
+    def size(self, variable: int) -> int:
+        return ranges.count(self.ranges(variable))
+
+    def values(self, variables: Sequence[int]) -> tuple[int, ...]:
+        """The values of fixed variables."""
+        return tuple(self.bounds(variable)[0] for variable in variables)
+
+    def weight(self, variable: int) -> float:
+        """For `dom_w_deg`: how many constraints and failures the variable has been part of."""
+        return 1
+
+    def commit(self, decision: Decision) -> bool:
+        """Add a decision and propagate."""
+        variable, relation, value = decision
+        if relation == ">":
+            self.post(Flat("int_lin_le", ((-1,), (variable,), -value - 1)))
+        else:
+            name = {"==": "int_lin_eq", "!=": "int_lin_ne", "<=": "int_lin_le"}[relation]
+            self.post(Flat(name, ((1,), (variable,), value)))
+        return self.propagate()
+
+    def picker(self, variables: Sequence[int], var: str, val: str) -> Picker | None:
+        """A faster way to make these selections of `base_search`, if the solver has one."""
+        return None
+
+
+def refusal(solver: str, constraint: Flat) -> Unsupported:
+    """The error for a constraint that a solver cannot take."""
+    advice = "choose another solver"
+    if constraint.name.startswith("float_"):
+        advice = "it holds a float, so round it or scale the constraint to whole numbers"
+    return Unsupported(f"the {solver} solver cannot take {constraint.name}: {advice}")

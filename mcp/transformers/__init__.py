@@ -1,0 +1,1 @@
+"""The combinators: one primitive a file, and then those derived from them."""

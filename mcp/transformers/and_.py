@@ -1,0 +1,21 @@
+"""Searches in turn, down one branch."""
+
+from collections.abc import Iterable
+from typing import TypeVar
+
+from ..monad import Search, pure, require_searches
+from ..scopes import Linked, items
+
+A = TypeVar("A")
+
+
+def and_(ss: Iterable[Search[A]]) -> Search[tuple[A, ...]]:
+    """Each search in turn; yields a tuple of their values."""
+    searches = require_searches(ss, "and_")
+
+    def rest(position: int, found: Linked) -> Search[tuple[A, ...]]:
+        if position == len(searches):
+            return pure(tuple(items(found))[::-1])
+        return searches[position] >> (lambda solution: rest(position + 1, (solution, found)))
+
+    return rest(0, None)

@@ -1,0 +1,138 @@
+"""Labelling: the basic heuristic that the combinators build on."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass
+from random import Random
+
+from ..expressions import operators as ops
+from ..expressions.functions import terms
+from ..expressions.terms import Call, Constraint, Expr, TermLike, Variable
+from ..monad import Search, pure
+from ..protocol import Context, Inspector, Labelling, branch, primitive
+from ..solvers.interface import Decision, State
+from . import impact
+from .selections import MERITS, canonical, split
+
+VariableSelection = str | Callable[[list[Variable]], Variable]
+ValueSelection = str | Callable[[Variable], Iterable[Constraint]]
+Values = tuple[int, ...]
+
+_RELATIONS = {op.name: op for op in ops.COMPARISONS}
+
+
+def base_search(
+    xs: Iterable[TermLike], var: VariableSelection = "input_order", val: ValueSelection = "min"
+) -> Search[Values]:
+    """Label `xs`, and yield their values as a tuple.
+
+    `var` selects a variable and `val` splits its domain. Each is a name or a function; inside
+    such a function any variable `x` offers `x.lb`, `x.ub`, `x.size` and `x.values()`.
+
+    >>> from mcp import dfs, int_vars
+    >>> list(dfs(int_vars(2, 0, 1) >> (lambda xs: base_search(xs, val="max"))))
+    [(1, 1), (1, 0), (0, 1), (0, 0)]
+    """
+    es = terms(xs, "base_search")
+    var = var if callable(var) else canonical("var", var)
+    val = val if callable(val) else canonical("val", val)
+
+    def start(node: Context) -> Search[Values]:
+        variables = node._as_variables(es)
+        indices = [x._index for x in variables]
+        labeller = _Labeller(
+            variables, indices, var, val, node.random, node.learned, node._inspector()
+        )
+        if callable(val) or var == "impact":
+            return labeller.stepwise(0)
+        named = isinstance(var, str) and node.consult().picker(indices, var, val)
+        return Labelling(variables, indices, named or labeller.pick)
+
+    return primitive(start)
+
+
+@dataclass(frozen=True, eq=False)
+class _Labeller:
+    variables: Sequence[Variable]
+    indices: Sequence[int]
+    var: VariableSelection
+    val: ValueSelection
+    random: Random
+    learned: impact.Learned
+    inspect: Inspector
+
+    def select(self, state: State, position: int) -> tuple[int, Variable] | None:
+        """The position of the first unfixed variable, and the variable to branch on."""
+        while position < len(self.indices) and _is_fixed(state, self.indices[position]):
+            position += 1
+        if position == len(self.indices):
+            return None
+        if self.var == "input_order":
+            return position, self.variables[position]
+        unfixed = [x for x in self.variables[position:] if not _is_fixed(state, x._index)]
+        return position, self.among(state, unfixed)
+
+    def among(self, state: State, unfixed: list[Variable]) -> Variable:
+        if self.var == "random":
+            return self.random.choice(unfixed)
+        if self.var == "impact":
+            return min(unfixed, key=lambda x: impact.expected_space(self.learned, state, x._index))
+        if isinstance(self.var, str):
+            merit = MERITS[self.var]
+            return min(unfixed, key=lambda x: merit(state, x._index))
+        chosen: Variable = self.inspect(state, self.var, unfixed[:])
+        if not any(chosen is x for x in unfixed):
+            raise TypeError(f"var must return one of the variables it is given, not {chosen!r}")
+        return chosen
+
+    def pick(self, state: State, position: int) -> tuple[int, Decision, Decision] | None:
+        selected = self.select(state, position)
+        if selected is None:
+            return None
+        assert isinstance(self.val, str)
+        return selected[0], *split(state, selected[1]._index, self.val, self.random)
+
+    def stepwise(self, position: int) -> Search[Values]:
+        """The general way, for children that are any constraints, or that are learned from."""
+
+        def step(node: Context) -> Search[Values]:
+            state = node.consult()
+            selected = self.select(state, position)
+            if selected is None:
+                return pure(state.values(self.indices))
+            rest, x = self.stepwise(selected[0]), selected[1]
+            if self.var == "impact":
+                rest = self.observing(x._index, impact.log_space(state, self.indices), rest)
+            return branch(self.children(state, x), rest)
+
+        return primitive(step)
+
+    def children(self, state: State, x: Variable) -> Iterable[Constraint]:
+        val = self.val
+        if isinstance(val, str):
+            decisions = split(state, x._index, val, self.random)
+            return [Call(_RELATIONS[relation], (x, value)) for _, relation, value in decisions]
+
+        def ask(x: Variable) -> Iterable[Constraint]:
+            found = val(x)
+            if isinstance(found, Expr) or not isinstance(found, Iterable):
+                raise TypeError(
+                    f"val must return the constraints of the children, not {found!r}: "
+                    "for example [x == x.lb, x != x.lb]"
+                )
+            return list(found)  # a generator must run while the domains are on show
+
+        return self.inspect(state, ask, x)  # type: ignore[no-any-return]
+
+    def observing(self, x: int, before: float, rest: Search[Values]) -> Search[Values]:
+        def step(node: Context) -> Search[Values]:
+            impact.observe(node, x, self.indices, before)
+            return rest
+
+        return primitive(step)
+
+
+def _is_fixed(state: State, x: int) -> bool:
+    lo, hi = state.bounds(x)
+    return bool(lo == hi)

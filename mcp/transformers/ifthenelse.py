@@ -1,0 +1,24 @@
+"""Switching from one search to another."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from ..currying import binary_combinator
+from ..expressions.terms import Constraint, constraint
+from ..monad import Search
+from ..protocol import Go, Node, Transformer
+
+
+@dataclass(frozen=True, eq=False)
+class IfThenElse(Transformer):
+    condition: Constraint
+    otherwise: Search[Any]
+
+    def enter(self, record: None, node: Node) -> Go | None:
+        return record if node.eval(self.condition) else Go(record, self.otherwise)
+
+
+@binary_combinator
+def ifthenelse(c: Constraint, a: Search[Any], b: Search[Any]) -> Search[Any]:
+    """`a` while `c` holds; below a node where it does not, `b`."""
+    return IfThenElse(constraint(c, "a condition"), b)(a)

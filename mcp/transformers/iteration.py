@@ -1,0 +1,109 @@
+"""Derived combinators that run a search again under a wider limit."""
+
+from collections.abc import Callable
+from math import inf
+from operator import add, mul
+from typing import Any, TypeVar
+
+from ..currying import binary_combinator, combinator
+from ..expressions.terms import Expr, TermLike, term
+from ..monad import Search, prune, require_function, require_search
+from .ifthenelse import ifthenelse
+from .limits import limit
+from .model import value
+from .portfolio import portfolio
+from .restart import restart
+from .statistics import depth, discrepancies, failures
+from .variables import assign, let
+
+A = TypeVar("A")
+
+
+def _or_else(s: Search[A], update: Search[None]) -> Search[A]:
+    """`s`; if that was cut, the update, and the cut is passed on to the restart outside."""
+    return portfolio([s, update >> prune])
+
+
+def for_(lo: TermLike, hi: TermLike, body: Callable[[Expr], Search[A]]) -> Search[A]:
+    """`body(v)` for `v` from `lo` to `hi`. Stops at the first exhaustive round."""
+    last = term(hi)
+    require_function(body, "for_")
+
+    def rounds(v: Expr) -> Search[A]:
+        each = require_search(body(v), "what the body of for_ returns")
+        return restart(v <= last, _or_else(each, assign(v, v + 1)))
+
+    return let(lo, rounds)
+
+
+@combinator
+def lds(most: TermLike, s: Search[Any]) -> Search[Any]:
+    """Limited discrepancy search: allow 0 discrepancies, then 1, and so on up to `most`."""
+    return for_(0, most, lambda n: limit(discrepancies <= n, s))
+
+
+@combinator
+def iterative_restart(
+    p: Expr,
+    lo: TermLike,
+    op: Callable[[Any, Any], TermLike],
+    step: TermLike,
+    hi: TermLike,
+    s: Search[Any],
+) -> Search[Any]:
+    """`s` while `p <= n`, for `n` from `lo` up to `hi`; each next `n` is `op(n, step)`."""
+    require_function(op, "iterative_restart")
+    return let(lo, lambda n: restart(n <= hi, _or_else(limit(p <= n, s), assign(n, op(n, step)))))
+
+
+@combinator
+def iterative_deepening(s: Search[Any]) -> Search[Any]:
+    """`s` down to depth 0, then 1, and so on."""
+    return iterative_restart(depth, 0, add, 1, inf, s)
+
+
+@combinator
+def geom_restart(s: Search[Any], *, start: float = 100, factor: float = 1.5) -> Search[Any]:
+    """Restart `s` after `start` failures, and after `factor` times as many each time."""
+    _require_positive(start=start, factor=factor)
+    return let(
+        start, lambda m: restart(True, _or_else(limit(failures < m, s), assign(m, m * factor)))
+    )
+
+
+@combinator
+def luby_restart(s: Search[Any], *, scale: float = 100) -> Search[Any]:
+    """Restart `s` after `scale` times 1, 1, 2, 1, 1, 2, 4, ... failures."""
+    _require_positive(scale=scale)
+
+    def rounds(i: Expr, m: Expr) -> Search[Any]:
+        advance = assign(i, i + 1) >> value(i) >> (lambda n: assign(m, scale * _luby(n)))
+        return restart(True, _or_else(limit(failures < m, s), advance))
+
+    return let(1, lambda i: let(scale, lambda m: rounds(i, m)))
+
+
+def _luby(i: int) -> int:
+    """Term `i`, from 1. Up to each term 2**k - 1, the sequence repeats itself and doubles."""
+    while i & (i + 1):
+        i -= (1 << (i.bit_length() - 1)) - 1
+    return (i + 1) // 2
+
+
+@binary_combinator
+def restart_flip(
+    p: Expr, lo: TermLike, factor: TermLike, hi: TermLike, a: Search[Any], b: Search[Any]
+) -> Search[Any]:
+    """`a`, `b`, `a`, ... under a limit on `p` that grows by `factor`, from `lo` up to `hi`."""
+
+    def rounds(turn: Expr) -> Search[Any]:
+        either = assign(turn, 1 - turn) >> ifthenelse(turn == 1, a, b)
+        return iterative_restart(p, lo, mul, factor, hi, either)
+
+    return let(0, rounds)
+
+
+def _require_positive(**options: float) -> None:
+    for name, number in options.items():
+        if not isinstance(term(number), Expr) and number <= 0:
+            raise ValueError(f"{name} must be above 0, not {number}: no round would get anywhere")

@@ -1,0 +1,81 @@
+"""New variables, and reading their values."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from typing import Any, SupportsIndex, overload
+
+from ..expressions.terms import Expr, TermLike, Variable, integer, term
+from ..monad import Search, pure
+from ..protocol import Context, primitive
+
+MAX_VARIABLES = 10_000_000
+
+
+def int_var(lo: SupportsIndex, hi: SupportsIndex, name: str | None = None) -> Search[Variable]:
+    """Add a variable with the values `lo` to `hi`, both included, and yield it."""
+    return _variable(integer(lo, "a lower bound"), integer(hi, "an upper bound"), int, name)
+
+
+def bool_var(name: str | None = None) -> Search[Variable]:
+    """Add a 0/1 variable, which is also a constraint, and yield it."""
+    return _variable(0, 1, bool, name)
+
+
+def int_vars(
+    n: SupportsIndex, lo: SupportsIndex, hi: SupportsIndex, name: str | None = None
+) -> Search[tuple[Variable, ...]]:
+    """Add `n` variables, named `name[0]` and on, and yield them as a tuple."""
+    return _variables(n, integer(lo, "a lower bound"), integer(hi, "an upper bound"), int, name)
+
+
+def bool_vars(n: SupportsIndex, name: str | None = None) -> Search[tuple[Variable, ...]]:
+    """Add `n` Boolean variables, and yield them as a tuple."""
+    return _variables(n, 0, 1, bool, name)
+
+
+def _variable(lo: float, hi: float, kind: type, name: str | None) -> Search[Variable]:
+    _require_name(name)
+    return primitive(lambda node: pure(node._new_variables(lo, hi, kind, [name])[0]))
+
+
+def _variables(
+    n: SupportsIndex, lo: float, hi: float, kind: type, name: str | None
+) -> Search[tuple[Variable, ...]]:
+    _require_name(name)
+    count = integer(n, "the number of variables")
+    if not 0 <= count <= MAX_VARIABLES:
+        raise ValueError(f"the number of variables must be 0 to {MAX_VARIABLES:,}, not {count}")
+
+    def step(node: Context) -> Search[tuple[Variable, ...]]:
+        names = [name and f"{name}[{i}]" for i in range(count)]
+        return pure(node._new_variables(lo, hi, kind, names))
+
+    return primitive(step)
+
+
+def _require_name(name: object) -> None:
+    if name is not None and not isinstance(name, str):
+        raise TypeError(f"a name must be a string, not {name!r}: did you mean int_vars(n, lo, hi)?")
+
+
+@overload
+def value(e: TermLike) -> Search[Any]: ...
+@overload
+def value(e: Iterable[Any]) -> Search[tuple[Any, ...]]: ...
+def value(e: Any) -> Search[Any]:
+    """Yield the present value of an expression, or a tuple for a sequence of them."""
+    wanted = frozen(e)
+
+    def step(node: Context) -> Search[Any]:
+        node.consult()
+        return pure(node.eval(wanted))
+
+    return primitive(step)
+
+
+def frozen(e: Any) -> Any:
+    """A term, or nested tuples of them: safe from later changes to the user's list."""
+    if isinstance(e, Expr | str | Search) or not isinstance(e, Iterable):
+        return term(e)
+    return tuple(map(frozen, e))

@@ -1,0 +1,33 @@
+"""Searches one after the other, until one is exhaustive."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import Any, TypeVar
+
+from ..monad import Search, prune, require_searches
+from ..protocol import PRUNED, Node, Status, Stop, Transformer
+
+A = TypeVar("A")
+
+
+@dataclass(frozen=True, eq=False)
+class Portfolio(Transformer):
+    following: Search[Any]
+    exits = (PRUNED,)
+
+    def start(self, node: Node) -> bool:
+        return False
+
+    def exit(self, was_cut: bool, node: Node, status: Status, value: None) -> Stop:
+        return Stop(True)
+
+    def end(self, was_cut: bool) -> Search[Any] | None:
+        return self.following if was_cut else None
+
+
+def portfolio(ss: Iterable[Search[A]]) -> Search[A]:
+    """The first search, and the next only if that one was not exhaustive."""
+    *earlier, whole = require_searches(ss, "portfolio") or (prune,)
+    for s in reversed(earlier):
+        whole = Portfolio(whole)(s)
+    return whole

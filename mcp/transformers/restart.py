@@ -1,0 +1,36 @@
+"""One search again and again, until it is exhaustive."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from ..currying import combinator
+from ..expressions.terms import Constraint, constraint
+from ..monad import Search, prune
+from ..protocol import PRUNED, Again, Context, Go, Node, Status, Stop, Transformer, primitive
+
+
+@dataclass(frozen=True, eq=False)
+class Restart(Transformer):
+    condition: Constraint
+    iteration: Search[Any]
+    exits = (PRUNED,)
+
+    def start(self, node: Node) -> bool | Go:
+        return False if node.eval(self.condition) else Go(False, prune)
+
+    def exit(self, was_cut: bool, node: Node, status: Status, value: None) -> Stop:
+        return Stop(True)
+
+    def end(self, was_cut: bool) -> Again | None:
+        return Again(self.iteration) if was_cut else None
+
+
+@combinator
+def restart(c: Constraint, s: Search[Any]) -> Search[Any]:
+    """Run `s` again and again, while it is not exhaustive and `c` holds."""
+
+    def counted(node: Context) -> Search[Any]:
+        node._count_restart()
+        return s
+
+    return Restart(constraint(c, "a condition"), primitive(counted))(s)

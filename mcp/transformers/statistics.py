@@ -1,0 +1,80 @@
+"""The statistics. In a condition, each covers the scope that the condition belongs to."""
+
+import time
+
+from ..protocol import FAILURE, SUCCESS, Node, Statistic, Status, statistic
+
+
+class Depth(Statistic):
+    def start(self, node: Node) -> int:
+        return node.depth
+
+    def eval(self, at_start: int, node: Node) -> int:
+        return node.depth - at_start
+
+    def of_run(self, node: Node) -> int:
+        return node.depth
+
+
+class Discrepancies(Statistic):
+    def start(self, node: Node) -> int:
+        return node.discrepancies
+
+    def eval(self, at_start: int, node: Node) -> int:
+        return node.discrepancies - at_start
+
+    def of_run(self, node: Node) -> int:
+        return node.discrepancies
+
+
+class Count(Statistic):
+    def start(self, node: Node) -> int:
+        return 0
+
+
+class Nodes(Count):
+    def enter(self, count: int, node: Node) -> int:
+        return count + 1
+
+    def of_run(self, node: Node) -> int:
+        return node.stats.nodes
+
+
+class Failures(Count):
+    exits = (FAILURE,)
+
+    def exit(self, count: int, node: Node, status: Status, value: None) -> int:
+        return count + 1
+
+    def of_run(self, node: Node) -> int:
+        return node.stats.failures
+
+
+class Solutions(Count):
+    exits = (SUCCESS,)
+
+    def exit(self, count: int, node: Node, status: Status, value: object) -> int:
+        node.consult()  # a leaf whose state is inconsistent must not use up `once`
+        return count + 1
+
+    def of_run(self, node: Node) -> int:
+        return node.stats.solutions
+
+
+class Elapsed(Statistic):
+    def start(self, node: Node) -> float:
+        return time.monotonic()
+
+    def eval(self, at_start: float, node: Node) -> float:
+        return time.monotonic() - at_start
+
+    def of_run(self, node: Node) -> float:
+        return node.stats.seconds
+
+
+depth = statistic(Depth(), "depth")
+discrepancies = statistic(Discrepancies(), "discrepancies")
+nodes = statistic(Nodes(), "nodes")
+failures = statistic(Failures(), "failures")
+solutions = statistic(Solutions(), "solutions")
+elapsed = statistic(Elapsed(), "elapsed")

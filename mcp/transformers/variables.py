@@ -1,0 +1,38 @@
+"""Search variables: shared by a whole sub-search, and not undone on backtracking."""
+
+from collections.abc import Callable
+from typing import Any, TypeVar
+
+from ..expressions.terms import Expr
+from ..monad import Search, pure, require_function
+from ..protocol import Context, SearchVariable, primitive
+from .model import frozen
+
+A = TypeVar("A")
+
+
+def let(e: Any, body: Callable[[Expr], Search[A]]) -> Search[A]:
+    """The search `body(v)`, where `v` is a new search variable that starts as the value of `e`."""
+    first = frozen(e)
+    require_function(body, "let")
+    return primitive(lambda node: body(node._let(node.eval(first))))
+
+
+def assign(v: Expr, e: Any) -> Search[None]:
+    """Give the search variable `v` the present value of `e`."""
+    if not isinstance(v, SearchVariable):
+        raise TypeError(
+            f"assign needs a search variable made by let, not {v!r}: "
+            "to fix a model variable write post(x == e)"
+        )
+    new = frozen(e)
+
+    def step(node: Context) -> Search[None]:
+        node.consult()
+        found = node.eval(new)
+        if v._is_constraint and not isinstance(found, bool):
+            raise TypeError(f"a search variable that starts as a bool cannot hold {found!r}")
+        node._assign(v, found)
+        return pure(None)
+
+    return primitive(step)
