@@ -1,0 +1,45 @@
+"""Place n queens so that none attacks another: a model, and a search over it.
+
+python examples/queens.py [N]
+"""
+
+import argparse
+from collections.abc import Generator, Sequence
+from itertools import combinations
+from typing import Any
+
+from mcp import Variable, all_different, base_search, dfs, do, int_vars, post
+
+
+@do
+def queens(n: int) -> Generator[Any, Any, Sequence[Variable]]:
+    columns: Sequence[Variable] = yield int_vars(n, 0, n - 1, "q")
+    for slope in (-1, 0, 1):
+        yield post(all_different([q + slope * row for row, q in enumerate(columns)]))
+    return columns
+
+
+def is_peaceful(columns: Sequence[int]) -> bool:
+    """Checks a placement without the solver."""
+    pairs = combinations(enumerate(columns), 2)
+    return all(abs(a - b) not in (0, j - i) for (i, a), (j, b) in pairs)
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description="Count the placements of n queens.")
+    parser.add_argument("n", nargs="?", type=int, default=8)
+    options = parser.parse_args()
+    if options.n < 1:
+        parser.error("n must be 1 or more")
+
+    run = dfs(queens(options.n) >> (lambda qs: base_search(qs, "first_fail")))
+    for columns in run:
+        assert is_peaceful(columns)
+        if run.stats.solutions == 1:
+            for column in columns:
+                print(" ".join("Q" if c == column else "." for c in range(options.n)))
+    print(f"{run.stats.solutions} solutions in {run.stats.nodes} nodes")
+
+
+if __name__ == "__main__":
+    main()

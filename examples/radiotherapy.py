@@ -1,0 +1,125 @@
+"""Plan a radiotherapy treatment, with the paper's search: `exh_once` on independent rows.
+
+python examples/radiotherapy.py [FILE]
+
+The file holds a matrix of intensities, a row on each line. It is to be written as a weighted sum
+of shapes: 0/1 matrices whose ones are consecutive in each row. We want the least total weight
+(beam time), and then the fewest shapes.
+"""
+
+import argparse
+import sys
+from collections.abc import Generator, Sequence
+from itertools import pairwise
+from pathlib import Path
+from typing import Any
+
+from number_files import BadFile, read_lines
+from reporting import add_run_options, improvements, run_options, verdict
+
+from mcp import and_, bab, base_search, dfs, do, exh_once, int_var, maximum, post
+
+Matrix = Sequence[Sequence[int]]
+Shape = tuple[int, list[range]]  # a weight, and the open columns of each row
+
+MAX_INTENSITY = 100
+MAX_CELLS = 2500
+
+
+def read_matrix(path: Path) -> Matrix:
+    lines = read_lines(path)
+    columns = len(lines[0].numbers)
+    for count, line in enumerate(lines, 1):
+        if len(line.numbers) != columns:
+            raise line.error(
+                f"expected {columns} numbers like the first row, not {len(line.numbers)}"
+            )
+        if max(line.numbers) > MAX_INTENSITY:
+            raise line.error(f"{max(line.numbers)} is above the limit of {MAX_INTENSITY}")
+        if count * columns > MAX_CELLS:
+            raise line.error(f"the matrix has more than the limit of {MAX_CELLS} cells")
+    return [line.numbers for line in lines]
+
+
+def least_beam_time(matrix: Matrix) -> int:
+    return max(sum(max(b - a, 0) for a, b in pairwise([0, *row])) for row in matrix)
+
+
+@do
+def plan(matrix: Matrix) -> Generator[Any, Any, list[Shape]]:
+    beam_time = least_beam_time(matrix)
+    weights = range(1, max(map(max, matrix)) + 1)
+    count = {}  # how many shapes have each weight
+    for b in weights:
+        count[b] = yield int_var(0, beam_time // b, f"N[{b}]")
+    yield post(sum(b * count[b] for b in weights) == beam_time)
+    shapes = yield int_var(0, beam_time, "shapes")
+    yield post(shapes == sum(count.values()))
+
+    rows = []
+    for i, intensities in enumerate(matrix):
+        cover = {}  # how many shapes of weight b cover column j
+        for j, intensity in enumerate(intensities):
+            for b in reversed(weights):
+                cover[j, b] = yield int_var(0, intensity // b, f"Q[{i},{j},{b}]")
+            yield post(sum(b * cover[j, b] for b in weights) == intensity)
+        for b in weights:
+            # Each upward step opens a shape.
+            profile = [0, *(cover[j, b] for j in range(len(intensities)))]
+            yield post(sum(maximum([q - p, 0]) for p, q in pairwise(profile)) <= count[b])
+        rows.append(cover)
+
+    # Once the counts are fixed the rows are independent: if one fails, no other is to blame.
+    each_row = [exh_once(base_search(cover.values(), val="max")) for cover in rows]
+    counts, *covers = yield bab(shapes, and_([base_search(count.values(), val="split"), *each_row]))
+    solved = [dict(zip(row, cover, strict=True)) for row, cover in zip(rows, covers, strict=True)]
+    return [
+        (b, [opening(cover, b, k, len(matrix[0])) for cover in solved])
+        for b, n in zip(weights, counts, strict=True)
+        for k in range(n)
+    ]
+
+
+def opening(cover: dict[tuple[int, int], int], b: int, k: int, columns: int) -> range:
+    """The columns that shape `k` of weight `b` opens: from the k-th step up to the k-th down."""
+    steps = list(enumerate(pairwise([0, *(cover[j, b] for j in range(columns)), 0])))
+    ups = [j for j, (before, after) in steps for _ in range(after - before)]
+    downs = [j for j, (before, after) in steps for _ in range(before - after)]
+    return range(ups[k], downs[k]) if k < len(ups) else range(0)
+
+
+def delivers(matrix: Matrix, shapes: Sequence[Shape]) -> bool:
+    """Checks a plan without the solver."""
+    return sum(b for b, _ in shapes) == least_beam_time(matrix) and all(
+        intensity == sum(b for b, rows in shapes if j in rows[i])
+        for i, row in enumerate(matrix)
+        for j, intensity in enumerate(row)
+    )
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description="Decompose a matrix of intensities into shapes.")
+    default = Path(__file__).parent / "data" / "intensities.txt"
+    parser.add_argument("file", nargs="?", type=Path, default=default)
+    add_run_options(parser)
+    options = parser.parse_args()
+    try:
+        matrix = read_matrix(options.file)
+    except BadFile as error:
+        sys.exit(str(error))
+
+    run = dfs(plan(matrix), **run_options(options))
+    best: list[Shape] = []
+    for best in improvements(run):
+        assert delivers(matrix, best)
+        print(f"{len(best)} shapes", flush=True)
+    print(verdict(run, f"beam time {least_beam_time(matrix)} with {len(best)} shapes"))
+    columns = range(len(matrix[0]))
+    if best:
+        print("  ".join(f"{f'x{b}':<{len(columns)}}" for b, _ in best).rstrip())
+        for i in range(len(matrix)):
+            print("  ".join("".join(".#"[j in rows[i]] for j in columns) for _, rows in best))
+
+
+if __name__ == "__main__":
+    main()
