@@ -1,0 +1,42 @@
+from pathlib import Path
+
+import pytest
+from hypothesis import HealthCheck, settings
+
+settings.register_profile(
+    "seeded",
+    derandomize=True,
+    database=None,
+    deadline=None,
+    suppress_health_check=list(HealthCheck),
+)
+settings.load_profile("seeded")
+
+SHARED_DATA = Path(__file__).resolve().parents[2] / "shared" / "data"
+
+
+def pytest_addoption(parser):
+    parser.addoption("--no-skips", action="store_true", help="count a skipped test as a failure")
+
+
+def pytest_sessionfinish(session):
+    reporter = session.config.pluginmanager.get_plugin("terminalreporter")
+    if session.config.getoption("--no-skips") and reporter.stats.get("skipped"):
+        session.exitstatus = pytest.ExitCode.TESTS_FAILED
+
+
+@pytest.fixture(params=[False, True], ids=["dynamic", "static"])
+def compiled(request):
+    return request.param
+
+
+@pytest.fixture(params=["fd"])
+def solver(request):
+    return request.param
+
+
+@pytest.fixture
+def data():
+    if not SHARED_DATA.is_dir():
+        pytest.skip("the public instances are not in ../shared/data")
+    return SHARED_DATA

@@ -1,0 +1,122 @@
+import importlib
+import itertools
+import sys
+
+import jobshop
+import pytest
+import radiotherapy
+from number_files import BadFile
+
+from mcp import dfs
+
+
+@pytest.fixture
+def output(capsys, monkeypatch):
+    def run(name, *arguments):
+        monkeypatch.setattr(sys, "argv", [name, *map(str, arguments)])
+        importlib.import_module(name).main()
+        return capsys.readouterr().out
+
+    return run
+
+
+@pytest.mark.parametrize(
+    ("arguments", "expected"),
+    [
+        (["queens"], "92 solutions"),
+        (["queens", 9], "352 solutions"),
+        (["queens", 3], "0 solutions"),
+        (["golomb", 1], "0 is optimal"),
+        (["golomb", 7], "25 is optimal"),
+        (["golomb"], "34 is optimal"),
+        (["sliding_puzzle"], "20 moves"),
+        (["jobshop"], "is proved optimal"),
+        (["jobshop", "--time-limit", 0], "stopped before the first solution"),
+        (["radiotherapy"], "is proved optimal"),
+    ],
+)
+def test_with_no_file(output, arguments, expected):
+    assert expected in output(*arguments)
+
+
+@pytest.mark.parametrize(("name", "optimum"), [("ft06", 55), ("la04", 590)])
+def test_published_makespans(output, data, name, optimum):
+    assert f"makespan {optimum} is proved optimal" in output(
+        "jobshop", data / f"jobshop/{name}.txt"
+    )
+
+
+def test_a_stopped_run_claims_no_proof(output, data):
+    printed = output("jobshop", data / "jobshop/ft10.txt", "--time-limit", 1)
+    assert "is proved" not in printed
+
+
+@pytest.mark.parametrize(
+    ("number", "beam_time", "shapes"),
+    [(1, 14, 6), (2, 14, 5), (3, 15, 6), (4, 17, 7), (5, 16, 6), (6, 17, 6)],
+)
+def test_known_treatment_plans(output, data, number, beam_time, shapes):
+    printed = output("radiotherapy", data / f"radiation/0{number}.txt")
+    assert f"beam time {beam_time} with {shapes} shapes is proved optimal" in printed
+
+
+def test_a_small_shop_against_every_order_of_its_tasks():
+    jobs = [[(0, 3), (1, 0), (1, 2)], [(1, 4), (0, 1), (2, 2)], [(2, 3), (0, 2), (1, 3)]]
+
+    def makespan(order):
+        ready, free, done = [0] * 3, [0] * 3, [0] * 3
+        for job in order:
+            machine, duration = jobs[job][done[job]]
+            done[job] += 1
+            if duration:
+                ready[job] = free[machine] = max(ready[job], free[machine]) + duration
+        return max(ready)
+
+    tasks = [jobshop.Task(j, *task) for j, job in enumerate(jobs) for task in job]
+    run = dfs(jobshop.schedule(tasks))
+    best = jobshop.makespan_of(tasks, run.last().unwrap())
+    assert best == min(map(makespan, set(itertools.permutations([0, 1, 2] * 3))))
+
+
+@pytest.mark.parametrize(("name", "text"), [("jobshop", "1 1\n0 0"), ("radiotherapy", "0 0")])
+def test_nothing_to_do(output, tmp_path, name, text):
+    (tmp_path / "in").write_text(text)
+    assert "proved optimal" in output(name, tmp_path / "in")
+
+
+SHOP = "# caf\xe9\n2 2\n0 3 1 2\n\n1 4 0 1\n"
+
+
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "utf-16-be", "utf-32", "latin-1"])
+@pytest.mark.parametrize("newline", ["\r\n", "\r"])
+def test_files_as_people_save_them(tmp_path, encoding, newline):
+    (tmp_path / "in").write_bytes(SHOP.replace("\n", newline).replace(" ", "\t").encode(encoding))
+    assert jobshop.read_tasks(tmp_path / "in") == [(0, 0, 3), (0, 1, 2), (1, 1, 4), (1, 0, 1)]
+
+
+@pytest.mark.parametrize(
+    ("read", "text", "message"),
+    [
+        (jobshop.read_tasks, "", "line 1: the file holds no numbers"),
+        (jobshop.read_tasks, "#\n2 2 2", "line 2: expected two numbers"),
+        (jobshop.read_tasks, "9999 9999", "line 1: .* limit"),
+        (jobshop.read_tasks, "2 1\n0 1", "line 1: 2 jobs are announced"),
+        (jobshop.read_tasks, "1 1\n0 1\n0 1", "line 3: expected the file to end"),
+        (jobshop.read_tasks, "1 2\n0 1 1", "line 2: expected 2 `machine duration` pairs"),
+        (jobshop.read_tasks, "1 1\n1 1", "line 2: there is no machine 1"),
+        (jobshop.read_tasks, "1 1\n0 -1", "line 2: .* '-1'"),
+        (radiotherapy.read_matrix, "1 2\n\n3", "line 3: expected 2 numbers"),
+        (radiotherapy.read_matrix, "1 2.5", "line 1: .* '2.5'"),
+        (radiotherapy.read_matrix, "1 999", "line 1: 999 is above the limit"),
+        pytest.param(radiotherapy.read_matrix, "1 " * 600_000, "larger than the limit", id="huge"),
+    ],
+)
+def test_a_malformed_file_gets_its_line_and_the_cause(tmp_path, read, text, message):
+    (tmp_path / "in").write_text(text)
+    with pytest.raises(BadFile, match=message):
+        read(tmp_path / "in")
+
+
+def test_a_missing_file_gets_no_traceback(output):
+    with pytest.raises(SystemExit, match="No such file"):
+        output("jobshop", "no such file")

@@ -1,0 +1,147 @@
+"""Checks a constraint against a plain predicate, on every small assignment.
+
+A case is one function. It is called with the library and variables to make the constraint, and
+with `Plain` and integers to get its truth.
+"""
+
+import itertools
+
+import mcp
+from mcp import *
+
+
+class Undefined:
+    """The result of a division by zero or a bad index: it makes comparisons false."""
+
+    def _itself(self, *_):
+        return self
+
+    def _false(self, _):
+        return False
+
+    __add__ = __radd__ = __sub__ = __rsub__ = __mul__ = __rmul__ = __abs__ = __neg__ = _itself
+    __eq__ = __ne__ = __lt__ = __le__ = __gt__ = __ge__ = _false
+
+
+def strictly(function, otherwise=Undefined()):
+    def checked(*args):
+        flat = [v for arg in args for v in (arg if isinstance(arg, list) else [arg])]
+        return otherwise if any(isinstance(v, Undefined) for v in flat) else function(*args)
+
+    return staticmethod(checked)
+
+
+class Plain:
+    div = strictly(lambda a, b: a // b if b else Undefined())
+    mod = strictly(lambda a, b: a % b if b else Undefined())
+    element = strictly(lambda es, i: es[i] if 0 <= i < len(es) else Undefined())
+    minimum, maximum = strictly(min), strictly(max)
+    all_different = strictly(lambda es: len(set(es)) == len(es), False)
+    table = strictly(lambda es, rows: tuple(es) in rows, False)
+    member = strictly(lambda e, values: e in values, False)
+    all_of, any_of = staticmethod(all), staticmethod(any)
+    not_ = staticmethod(lambda c: not c)
+    implies = staticmethod(lambda a, b: not a or b)
+
+
+class Library:
+    div = staticmethod(lambda a, b: a // b)
+    mod = staticmethod(lambda a, b: a % b)
+
+    def __getattr__(self, name):
+        return getattr(mcp, name)
+
+
+ROWS = [(0, 1, 2), (-2, -2, 1), (1, 1, 1), (2, 0, -1), (0, 0, 7), (1, -1, 1)]
+
+LINEAR = {
+    "le": lambda m, x, y, z: 2 * x - 3 * y + z <= 1,
+    "lt": lambda m, x, y, z: x + 1 < y,
+    "ge": lambda m, x, y, z: 2 * x + 4 * y >= 3,
+    "gt": lambda m, x, y, z: -x > y - z,
+    "eq": lambda m, x, y, z: 2 * x + 3 * y == z - 1,
+    "sum": lambda m, x, y, z: x + y == z,
+    "parity": lambda m, x, y, z: 2 * x == 2 * y + 1,
+    "cancelling": lambda m, x, y, z: x - x + 0 * z <= y,
+}
+CASES = {
+    **LINEAR,
+    "ne": lambda m, x, y, z: x != y + 1,
+    "long ne": lambda m, x, y, z: 2 * x + y != 3 * z,
+    "times": lambda m, x, y, z: x * y == z,
+    "times of sums": lambda m, x, y, z: (x + 1) * (y - z) >= 2,
+    "square": lambda m, x, y, z: x * x == y + z,
+    "abs": lambda m, x, y, z: abs(x - y) == z,
+    "div": lambda m, x, y, z: m.div(x, y) == z,
+    "div ne": lambda m, x, y, z: m.div(3 * x + 1, y) != z,
+    "div by constant": lambda m, x, y, z: m.div(x + y, -2) == z,
+    "div by zero": lambda m, x, y, z: m.div(x, 0) <= y,
+    "constant div": lambda m, x, y, z: m.div(5, x) > y,
+    "mod": lambda m, x, y, z: m.mod(2 * x + 1, y) == z,
+    "mod by constant": lambda m, x, y, z: m.mod(x - y, 3) <= m.mod(z, -2) + 1,
+    "nested div": lambda m, x, y, z: 0 * m.div(x, m.mod(y, z)) == 0,
+    "minimum": lambda m, x, y, z: m.minimum([x, y + 1, 1]) == z,
+    "maximum": lambda m, x, y, z: m.maximum([x, -y]) < z,
+    "element": lambda m, x, y, z: m.element([x, y, 1], z) == y,
+    "constant element": lambda m, x, y, z: m.element([2, -1, 2, 0], x + y) != z,
+    "empty element": lambda m, x, y, z: m.element([], x) != y,
+    "element of div": lambda m, x, y, z: m.element([x, 2], m.div(y, z)) >= 0,
+    "and": lambda m, x, y, z: (x < y) & (y != z),
+    "or": lambda m, x, y, z: (x < y) | (y == z) | (z > 1),
+    "implies": lambda m, x, y, z: m.implies(x > 0, m.div(y, z) == 1),
+    "nested logic": lambda m, x, y, z: m.any_of([m.all_of([x == 1, m.not_(y < z)]), x + z == -3]),
+    "plain bools": lambda m, x, y, z: m.any_of([False, m.all_of([True, x < y]), m.any_of([])]),
+    "equivalence": lambda m, x, y, z: (x < y) == (y <= z),
+    "xor": lambda m, x, y, z: m.not_(x == 0) != (y + z == 1),
+    "counting": lambda m, x, y, z: (x == 1) + (y > 0) * 2 - m.not_(z == x) == 1,
+    "all_different": lambda m, x, y, z: m.all_different([x, y, z]),
+    "all_different offsets": lambda m, x, y, z: m.all_different([x + 1, y, z - 1, 0]),
+    "all_different terms": lambda m, x, y, z: m.all_different([x - y, -z, 2 * x, y * z, y]),
+    "all_different of div": lambda m, x, y, z: m.all_different([m.div(x, y), z]),
+    "all_different of none": lambda m, x, y, z: m.all_different([]),
+    "table": lambda m, x, y, z: m.table([x, y, z], ROWS),
+    "table of terms": lambda m, x, y, z: m.table([x + y, 1, -z], ROWS),
+    "empty table": lambda m, x, y, z: m.table([x], []),
+    "member": lambda m, x, y, z: m.member(x, [-2, 0, 1, 9]),
+    "member of sum": lambda m, x, y, z: m.member(x + y, [-3, 0, 1, 10**6]),
+    "member of none": lambda m, x, y, z: m.member(x * y, []),
+}
+
+SHARINGS = [(0, 1, 2), (0, 0, 1), (0, 1, 0), (0, 1, 1), (0, 0, 0)]
+MODES = ["posted", "negated", "reified first", "reified last", "posted at the leaves", "evaluated"]
+
+
+def check(case, solver="fd", modes=MODES, values=range(-2, 3)):
+    for sharing, mode in itertools.product(SHARINGS, modes):
+        count = max(sharing) + 1
+
+        def made(library, xs, sharing=sharing):
+            return case(library, *(xs[i] for i in sharing))
+
+        truths = {xs: made(Plain, xs) for xs in itertools.product(values, repeat=count)}
+        if mode.startswith("reified") or mode == "evaluated":
+            expected = [(*xs, int(truth)) for xs, truth in truths.items()]
+        else:
+            expected = [xs for xs, truth in truths.items() if truth != (mode == "negated")]
+        run = dfs(_search(made, count, mode, values), solver=solver)
+        assert sorted(run) == expected, (sharing, mode)
+        assert run.exhaustive
+
+
+@do
+def _search(made, count, mode, values):
+    xs = yield int_vars(count, values[0], values[-1])
+    c = made(Library(), xs)
+    if mode == "posted":
+        return (yield post(c) >> base_search(xs, val="median"))
+    if mode == "negated":
+        return (yield post(not_(c)) >> base_search(xs[::-1], val="split"))[::-1]
+    if mode == "posted at the leaves":
+        return (yield base_search(xs) << post(c))
+    if mode == "evaluated":
+        return (yield base_search(xs) >> value([*xs, c]))
+    b = yield bool_var()
+    yield post(b == c)
+    # Last, `b` is not labelled at all: propagation must have fixed it.
+    yield base_search([b, *xs] if mode == "reified first" else xs, val="median")
+    return (yield value([*xs, b]))

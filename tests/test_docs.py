@@ -1,0 +1,53 @@
+"""The code in the README and the manual runs, and prints what they say."""
+
+import contextlib
+import doctest
+import io
+import re
+import sys
+import types
+from pathlib import Path
+
+import pytest
+
+import mcp
+
+ROOT = Path(__file__).parents[1]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
+BLOCK = re.compile(r"^```(python|pycon)\n(.*?)^```\n(?:```text\n(.*?)^```\n)?", re.S | re.M)
+
+each_page = pytest.mark.parametrize("page", PAGES, ids=lambda page: str(page.relative_to(ROOT)))
+
+
+@each_page
+def test_its_code(page, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setitem(sys.modules, "page", module := types.ModuleType("page"))
+    for number, (language, code, expected) in enumerate(BLOCK.findall(page.read_text("utf-8"))):
+        if language == "pycon":
+            session = doctest.DocTestParser().get_doctest(code, {}, page.name, str(page), 0)
+            session.globs = vars(module)
+            assert not doctest.DocTestRunner().run(session, clear_globs=False).failed
+            continue
+        source = tmp_path / f"block{number}.py"  # a real file, as the reader would have
+        source.write_text(code, "utf-8")
+        with contextlib.redirect_stdout(io.StringIO()) as printed:
+            exec(compile(code, source, "exec"), vars(module))
+        assert printed.getvalue() == expected
+
+
+@each_page
+def test_its_links(page):
+    for target, anchor in re.findall(
+        r"\]\((?!http)([^)#\s]*)#?([^)\s]*)\)", page.read_text("utf-8")
+    ):
+        linked = page.parent / target if target else page
+        assert linked.exists(), target
+        if anchor:
+            headings = re.findall(r"^#+ (.*)", linked.read_text("utf-8"), re.M)
+            assert anchor in [re.sub(r"[^\w -]", "", h).lower().replace(" ", "-") for h in headings]
+
+
+def test_every_public_name_is_in_the_manual():
+    manual = "".join(page.read_text("utf-8") for page in PAGES)
+    assert [name for name in mcp.__all__ if not re.search(rf"`@?{name}\b", manual)] == []
