@@ -38,7 +38,7 @@ def main(arguments: list[str]) -> int:
     if sys.version_info < (3, 11):  # noqa: UP036
         sys.exit("monadic-cp needs Python 3.11 or later.")
     is_tool = arguments[:1] == ["-m"] and any(tool in arguments[1:2] for tool in TOOLS)
-    set_up("[dev]" if is_tool else "")
+    set_up("[dev]" if is_tool else "[laws]")
     command = [str(PYTHON), *arguments]
     if os.name != "nt":
         os.execv(PYTHON, command)  # so that Ctrl-C reaches the program alone

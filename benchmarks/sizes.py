@@ -10,6 +10,7 @@ from mcp import (
     Search,
     and_,
     any_of,
+    bab,
     base_search,
     bool_vars,
     choose,
@@ -72,6 +73,27 @@ def long_sum(n: int) -> None:
     assert _only(search) == n // 2
 
 
+def helpers_in_do(n: int) -> None:
+    @do
+    def helper(k: int) -> Generator[Any, Any, int]:
+        yield post(True)
+        return k + 1
+
+    @do
+    def caller() -> Generator[Any, Any, int]:
+        k = 0
+        while k < n:
+            k = yield helper(k)
+        return k
+
+    assert _only(caller()) == n
+
+
+def long_objective(n: int) -> None:
+    run = dfs(bool_vars(n) >> (lambda xs: bab(sum(xs), base_search(xs))))
+    assert [run.objective for _ in run] == [0]
+
+
 def long_disjunction(n: int) -> None:
     def search(xs: Any) -> Search[Any]:
         return post(functools.reduce(operator.or_, xs)) >> post(any_of(xs)) >> base_search(xs)
@@ -123,6 +145,6 @@ def many_phases(n: int) -> None:
 
 SIZES: list[Callable[[int], None]] = [
     *(binds_to_the_left, binds_to_the_right, choices_to_the_left, choices_to_the_right),
-    *(posts_in_do, long_sum, long_disjunction, deep_expression),
+    *(posts_in_do, helpers_in_do, long_sum, long_objective, long_disjunction, deep_expression),
     *(deep_labelling, deep_recursion, deep_model, long_stream, many_phases),
 ]

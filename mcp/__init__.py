@@ -68,6 +68,7 @@ from .transformers.restart import restart
 from .transformers.statistics import depth, discrepancies, elapsed, failures, nodes, solutions
 from .transformers.tap import tap
 from .transformers.variables import assign, let
+from .view import Trace, trace
 
 # fmt: off
 __all__ = [
@@ -86,7 +87,7 @@ __all__ = [
     "iterative_deepening", "geom_restart", "luby_restart", "restart_flip",
     "bab", "minimize", "maximize", "restart_bab", "probe", "dicho", "lns",
     # Interpreters
-    "dfs", "bfs", "best_first", "Run", "Stats",
+    "dfs", "bfs", "best_first", "Run", "Stats", "trace", "Trace",
     # Extending
     "Transformer", "Statistic", "statistic", "Node", "Status", "SUCCESS", "FAILURE", "PRUNED",
     "Go", "Post", "Rank", "Stop", "Again", "primitive", "branch", "Context",

@@ -35,6 +35,9 @@ class Search(SupportsKind1["Search[Any]", A_co], Container1[A_co]):  # type: ign
 
     __slots__ = ()
 
+    # A sealed search calls none of the user's code, so nothing can change what it means.
+    _is_sealed = False
+
     def bind(self, function: Callable[[A_co], Search[B]]) -> Search[B]:  # type: ignore[override]
         """For each solution `v`, go on with `function(v)`."""
         return Bind(self, require_function(function, "bind"))
@@ -56,23 +59,27 @@ class Search(SupportsKind1["Search[Any]", A_co], Container1[A_co]):  # type: ign
 
     def __rshift__(self, other: Search[B] | Callable[[A_co], Search[B]]) -> Search[B]:
         if isinstance(other, Search):
-            return Bind(self, lambda _: other)
+            return Bind(self, lambda _: other, self._is_sealed and other._is_sealed)
         if not callable(other):
             require_search(other, "the right side of >>")
         return Bind(self, other)
 
     def __lshift__(self, other: Search[Any]) -> Search[A_co]:
         require_search(other, "the right side of <<")
-        return Bind(self, lambda solution: other >> Pure(solution))
+        is_sealed = self._is_sealed and other._is_sealed
+        return Bind(self, lambda solution: other >> Pure(solution), is_sealed)
 
     def __or__(self, other: Search[B]) -> Search[A_co | B]:
         return Choice((self, require_search(other, "the right side of |")))
 
     def __iter__(self) -> NoReturn:
-        raise TypeError("a search only describes a tree: iterate over dfs(search) to run it")
+        raise TypeError(
+            "a search only describes a tree: iterate over dfs(search) to run it, "
+            "and in a @do body write yield, not yield from"
+        )
 
     def __repr__(self) -> str:
-        return f"<Search: {type(self).__name__.lower()}>"
+        return "fail" if self is fail else "prune" if self is prune else "<Search>"
 
 
 # The kinds of tree. `protocol.py` adds those that involve a transformer or a solver.
@@ -82,6 +89,7 @@ class Pure(Search[A]):
     """A leaf with a solution."""
 
     __slots__ = ("_value",)
+    _is_sealed = True
 
     def __init__(self, value: A) -> None:
         self._value = value
@@ -91,29 +99,45 @@ class Fail(Search[Never]):
     """A leaf with no solution, where none was missed."""
 
     __slots__ = ()
+    _is_sealed = True
 
 
 class Prune(Search[Never]):
     """A leaf with no solution, where some may have been cut off."""
 
     __slots__ = ()
+    _is_sealed = True
 
 
 class Choice(Search[A]):
     """A node with a child for each search."""
 
-    __slots__ = ("_children",)
+    __slots__ = ("_children", "_is_sealed")
 
     def __init__(self, children: tuple[Search[A], ...]) -> None:
         self._children = children
+        self._is_sealed = all(child._is_sealed for child in children)
 
 
 class Bind(Search[B]):
     """A tree, with a further tree grown from each of its solutions."""
 
+    __slots__ = ("_first", "_then", "_is_sealed")
+
+    def __init__(
+        self, first: Search[A], then: Callable[[A], Search[B]], is_sealed: bool = False
+    ) -> None:
+        self._first = first
+        self._then = then
+        self._is_sealed = is_sealed
+
+
+class Resume(Search[B]):
+    """A `Bind` whose continuation is also told whether other nodes may still be in `first`."""
+
     __slots__ = ("_first", "_then")
 
-    def __init__(self, first: Search[A], then: Callable[[A], Search[B]]) -> None:
+    def __init__(self, first: Search[A], then: Callable[[A, bool], Search[B]]) -> None:
         self._first = first
         self._then = then
 
@@ -153,6 +177,8 @@ def choose(values: Iterable[A]) -> Search[A]:
 
 def guard(ok: object) -> Search[None]:
     """`pure(None)` if the Python value is true, else `fail`."""
+    if isinstance(ok, Search):
+        raise TypeError("guard takes a Python value, not a search: bind it first, with >> or yield")
     return Pure(None) if ok else fail
 
 
@@ -231,7 +257,8 @@ class _Pause(Generic[A]):
     """A `@do` body, paused at a yield: the continuation of the search that it yielded.
 
     A generator can be resumed only once. The first solution to arrive takes the live one, and
-    each later one replays the body up to here.
+    each later one replays the body up to here. But while other nodes may still call a lambda in
+    that search, the live one stays put: running on would change the locals that the lambda sees.
     """
 
     __slots__ = ("begin", "previous", "received", "mark", "live")
@@ -250,15 +277,19 @@ class _Pause(Generic[A]):
         self.mark = mark
         self.live: Body[A] | None = live
 
-    def __call__(self, solution: object) -> Search[A]:
-        body, self.live = self.live or self.replay(), None
+    def __call__(self, solution: object, is_in_use: bool = False) -> Search[A]:
+        if self.live is None or is_in_use:
+            body = self.replay()
+        else:
+            body, self.live = self.live, None
         try:
             search = body.send(solution)
         except StopIteration as stop:
             return Pure(stop.value)
         if not isinstance(search, Search):
             require_search(search, f"what {_place(body)} yields")
-        return Bind(search, _Pause(self.begin, self, solution, _mark(body, search), body))
+        pause = _Pause(self.begin, self, solution, _mark(body, search), body)
+        return Bind(search, pause) if search._is_sealed else Resume(search, pause)
 
     def replay(self) -> Body[A]:
         history = []
@@ -282,6 +313,8 @@ class _Pause(Generic[A]):
 
 def _mark(body: Any, search: object) -> object:
     """What a faithful replay must repeat: the place of the yield, and the look of its search."""
+    if not isinstance(search, Choice | Pure):
+        return body.gi_frame.f_lasti, type(search)
     leaves = search._children if isinstance(search, Choice) else (search,)
     values = [leaf._value for leaf in leaves[:8] if isinstance(leaf, Pure)]
     plain = [value for value in values if type(value) in (int, str, float) and value == value]
@@ -302,7 +335,9 @@ def require_search(thing: Search[A], place: str) -> Search[A]:
     elif inspect.isgenerator(thing):
         advice = "put @do on the generator function"
     elif callable(thing):
-        advice = "call it with the arguments that it still needs"
+        advice = "call it with the arguments that it needs, inside a lambda if they come from >>"
+    elif isinstance(thing, list | tuple) and thing and isinstance(thing[0], Search):
+        advice = "combine several with alt(*ss), and_(ss) or or_(ss)"
     elif thing is None:
         advice = "is a return missing? To yield no value write pure(None)"
     else:

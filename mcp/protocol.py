@@ -151,10 +151,11 @@ def statistic(counter: Statistic, name: str | None = None) -> Expr:
 class SearchVariable(Reading):
     """A cell of the run: made by `let`, written by `assign`, and never undone."""
 
-    __slots__ = ("_value", "_run")
+    __slots__ = ("_name", "_value", "_run")
 
-    def __init__(self, value: Any, run: object) -> None:
+    def __init__(self, name: str, value: Any, run: object) -> None:
         super().__init__(is_constraint=isinstance(value, bool))
+        self._name = name
         self._value = value
         self._run = run
 
@@ -162,7 +163,7 @@ class SearchVariable(Reading):
         return node.own(self)._value
 
     def __repr__(self) -> str:
-        return f"<search variable: {self._value!r}>"
+        return self._name
 
 
 def expressions_of(transformer: Transformer) -> dict[str, Expr]:
@@ -241,10 +242,11 @@ class Context(Node, Protocol):
         self, lo: Any, hi: Any, kind: type, names: Sequence[str | None]
     ) -> tuple[Variable, ...]: ...
     def _as_variables(self, es: Sequence[Term]) -> Sequence[Variable]: ...
+    def _named(self, e: Term) -> Term: ...
     def _inspector(self) -> Inspector: ...
-    def _let(self, value: Any) -> SearchVariable: ...
+    def _let(self, name: str, value: Any) -> SearchVariable: ...
     def _assign(self, variable: SearchVariable, value: Any) -> None: ...
-    def _declare_objective(self, obj: Term, maximize: bool) -> None: ...
+    def _declare_objective(self, cost: Term, is_negated: bool) -> None: ...
     def _count_restart(self) -> None: ...
 
 
@@ -277,10 +279,11 @@ class Scoped(Search[A]):
 
 
 class Primitive(Search[A]):
-    __slots__ = ("_step",)
+    __slots__ = ("_step", "_is_sealed")
 
-    def __init__(self, step: Callable[[Context], Search[A]]) -> None:
+    def __init__(self, step: Callable[[Context], Search[A]], is_sealed: bool = False) -> None:
         self._step = step
+        self._is_sealed = is_sealed
 
 
 class Branch(Search[A]):

@@ -11,16 +11,18 @@ from pathlib import Path
 import pytest
 
 import mcp
+import mcp.laws
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
+PICTURES = ROOT / "docs" / "pictures"
 BLOCK = re.compile(r"^```(python|pycon)\n(.*?)^```\n(?:```text\n(.*?)^```\n)?", re.S | re.M)
 
 each_page = pytest.mark.parametrize("page", PAGES, ids=lambda page: str(page.relative_to(ROOT)))
 
 
 @each_page
-def test_its_code(page, tmp_path, monkeypatch):
+def test_its_code(page, tmp_path, monkeypatch, request):
     monkeypatch.chdir(tmp_path)
     monkeypatch.setitem(sys.modules, "page", module := types.ModuleType("page"))
     for number, (language, code, expected) in enumerate(BLOCK.findall(page.read_text("utf-8"))):
@@ -34,6 +36,11 @@ def test_its_code(page, tmp_path, monkeypatch):
         with contextlib.redirect_stdout(io.StringIO()) as printed:
             exec(compile(code, source, "exec"), vars(module))
         assert printed.getvalue() == expected
+    for drawn in tmp_path.glob("*.svg"):
+        kept = PICTURES / drawn.name
+        if request.config.getoption("--redraw"):
+            kept.write_bytes(drawn.read_bytes())
+        assert kept.read_text("utf-8") == drawn.read_text("utf-8"), "to update it: pytest --redraw"
 
 
 @each_page
@@ -50,4 +57,6 @@ def test_its_links(page):
 
 def test_every_public_name_is_in_the_manual():
     manual = "".join(page.read_text("utf-8") for page in PAGES)
-    assert [name for name in mcp.__all__ if not re.search(rf"`@?{name}\b", manual)] == []
+    assert [
+        name for name in mcp.__all__ + mcp.laws.__all__ if not re.search(rf"`@?{name}\b", manual)
+    ] == []

@@ -150,3 +150,29 @@ def counts_of(search):
     run = dfs(search)
     run.last()
     return counts(run)
+
+
+@pytest.mark.parametrize("interpret", INTERPRETERS)
+@pytest.mark.parametrize("either", [alt, lambda *ss: or_(ss)])
+def test_a_lambda_sees_the_locals_as_they_were_at_its_yield(interpret, either):
+    @do
+    def totals():
+        total = 0
+        for _ in range(2):
+            total = yield either(pure(1), pure(10)).map(lambda v: total + v)  # noqa: B023
+        return total
+
+    @do
+    def unused(used):
+        v = yield either(*map(pure, "abc"))
+        return (yield guard(v not in used) >> pure(v))
+
+    @do
+    def orders():
+        used = []
+        for _ in range(3):
+            used.append((yield unused(used)))
+        return tuple(used)
+
+    assert sorted(interpret(totals())) == [2, 11, 11, 20]
+    assert sorted(interpret(orders())) == list(itertools.permutations("abc"))

@@ -35,9 +35,16 @@ class Inlined(NamedTuple):
     """Does it ask nothing of the node but its plain attributes?"""
 
 
-@functools.lru_cache(maxsize=1024)
 def inlined(function: Any, message: str) -> Inlined:
     """The template of one message: statements, or for `eval` an expression if it is plain."""
+    code = getattr(function, "__code__", None)
+    # A notebook redefines helpers all the time, and a template holds on to those that it uses.
+    used = tuple(id(function.__globals__.get(name)) for name in code.co_names) if code else ()
+    return _inlined(function, message, (code, used))
+
+
+@functools.lru_cache(maxsize=1024)
+def _inlined(function: Any, message: str, version: object) -> Inlined:
     method = read_method(function, 1 + len(ARGUMENTS[message]))
     if method is not None:
         found = _Inliner(method, message).result()

@@ -97,7 +97,7 @@ class _Flattener:
                 fixed[leaf] = lo
             else:
                 unfixed.append((leaf._index, lo, hi))
-        if not unfixed or any(isinstance(a, float) for s in program(c).calls for a in s.args):
+        if not unfixed or not all(map(_is_integral, program(c).calls)):
             return False
         [(variable, lo, hi)] = unfixed
         if c.op.name == "member" and isinstance(c.args[0], Variable):
@@ -280,6 +280,10 @@ def _conjuncts(c: Term, truth: bool) -> list[tuple[Term, bool]]:
         else:
             parts.append((c, truth))
     return parts
+
+
+def _is_integral(e: Call) -> bool:
+    return e.op is not ops.DIV and all(isinstance(arg, Expr | int) for arg in e.args)
 
 
 def _is_sum(e: Call) -> bool:

@@ -82,6 +82,9 @@ def all_different(es: Iterable[TermLike]) -> Expr:
 def table(xs: Iterable[TermLike], rows: Iterable[Iterable[SupportsIndex]]) -> Expr:
     """The values of `xs` are one of the rows."""
     args = terms(xs, "table")
+    rows = list(rows)
+    if not all(isinstance(row, Iterable) for row in rows):
+        raise TypeError("table takes a list of rows: for the values of one variable, use member")
     allowed = dict.fromkeys(tuple(integer(v, "a table's entry") for v in row) for row in rows)
     for row in allowed:
         if len(row) != len(args):
@@ -98,6 +101,8 @@ def member(x: TermLike, values: Iterable[SupportsIndex]) -> Expr:
         allowed = ranges.of_values(integer(v, "each value of member") for v in values)
 
     def bounds(a: Interval) -> Interval:
+        if not all(isinstance(end, int) for end in a):
+            return ops.UNKNOWN
         shared = ranges.intersection(allowed, (a,))
         return int(shared == (a,)), int(bool(shared))
 

@@ -19,24 +19,20 @@ class Global(NamedTuple):
 
 
 def _post_all_different(build: Builder, forms: Sequence[Linear], _: None) -> None:
+    constants = [form for form in forms if not form.terms]
     views = [view for form in forms if (view := form.as_view())]
-    if len(set(views)) < len(views):
+    if len(set(views)) < len(views) or len({c.constant for c in constants}) < len(constants):
         build.target.post(FALSE)
-    elif len(views) > 1:
+    elif views and len(views) + len(constants) > 1:
+        views += [(build.variable(constant), 0) for constant in constants]
         build.emit("all_different_int", *zip(*views, strict=True))
     # Anything but `variable + constant` goes pair by pair: a new variable would prune otherwise.
-    earlier = [form for form in forms if form.as_view()]
-    constants = [form.constant for form in forms if not form.terms]
-    if len(set(constants)) < len(constants):
-        build.target.post(FALSE)
+    earlier = [form for form in forms if form.as_view()] + constants
     for form in forms:
         if form.terms and not form.as_view():
             for other in earlier:
                 build.require(Comparison("ne", difference(form, other)))
             earlier.append(form)
-    for constant in constants:
-        for form in earlier:
-            build.require(Comparison("ne", difference(form, of_number(constant))))
 
 
 def _reify_all_different(build: Builder, forms: Sequence[Linear], _: None) -> Literal:

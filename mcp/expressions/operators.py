@@ -43,7 +43,8 @@ def _divisors(b: Interval) -> list[Any]:
 def _modulo(a: Interval, b: Interval) -> Interval:
     if b[0] == b[1] != 0 and a[0] // b[0] == a[1] // b[0]:
         return a[0] % b[0], a[1] % b[0]
-    return min(0, b[0] + 1), max(0, b[1] - 1)
+    step = all(isinstance(end, int) for end in (*a, *b))
+    return min(0, b[0] + step), max(0, b[1] - step)
 
 
 def _element(index: int, *items: Any) -> Any:

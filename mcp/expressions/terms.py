@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
+import math
 import numbers
 import operator
 import reprlib
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from typing import TYPE_CHECKING, Any, NoReturn, SupportsIndex, TypeAlias
 
 from . import operators as ops
@@ -67,6 +68,12 @@ class Expr:
 
     __hash__ = object.__hash__
 
+    def __pow__(self, _: object) -> NoReturn:
+        raise TypeError("there is no ** on expressions: write x * x")
+
+    def __xor__(self, _: object) -> NoReturn:
+        raise TypeError("there is no ^ on expressions: for exclusive or write a != b")
+
     def __neg__(self) -> Expr:
         return Call(ops.SUB, (0, self))
 
@@ -124,9 +131,9 @@ class Variable(Expr):
 
     __slots__ = ("_index", "_name", "_origin", "_is_real")
 
-    def __init__(self, index: int, name: str | None, origin: Any, kind: type) -> None:
+    def __init__(self, index: int, name: object, origin: Any, kind: type) -> None:
         self._index = index
-        self._name = name
+        self._name = name  # a text, or the expression that it stands for
         self._origin = origin
         self._flags = VARIABLE
         self._is_constraint = kind is bool
@@ -134,7 +141,7 @@ class Variable(Expr):
 
     @property
     def name(self) -> str:
-        return f"_v{self._index}" if self._name is None else self._name
+        return f"_v{self._index}" if self._name is None else str(self._name)
 
     @property
     def lb(self) -> int:
@@ -192,12 +199,12 @@ def constraint(thing: object, owner: str) -> Constraint:
         return bool(thing)
     if owner in ("&", "|"):
         advice = f"{owner} binds tighter than ==, so write (x == 1) {owner} (y == 2)"
-    elif isinstance(thing, list | tuple):
+    elif isinstance(thing, Iterable):
         advice = "join several with all_of or any_of"
-    elif isinstance(thing, numbers.Integral):
+    elif isinstance(thing, int) and thing in (~0, ~1):
         advice = "to negate a plain bool write not_(c), since ~True is -2"
     else:
-        advice = "write a comparison, such as x != 0"
+        advice = "write a comparison, such as x != 0 or nodes < 5"
     raise TypeError(f"{owner} needs a constraint, not {reprlib.repr(thing)}: {advice}")
 
 
@@ -205,7 +212,11 @@ def integer(thing: object, place: str) -> int:
     """`thing` as a Python integer."""
     if isinstance(thing, Expr) or hasattr(thing, "__index__"):
         return operator.index(thing)  # an expression refuses, with advice
-    advice = ": round it, or scale the model to whole numbers" if isinstance(thing, float) else ""
+    advice = ""
+    if isinstance(thing, float):
+        advice = (
+            ": round it, or scale the model" if math.isfinite(thing) else ": use a large number"
+        )
     raise TypeError(f"{place} must be an integer, not {reprlib.repr(thing)}{advice}")
 
 
@@ -218,6 +229,8 @@ def _show(e: Term, depth: int, nested: bool = False) -> str:
         return repr(e)
     if depth == 0:
         return "..."
+    if e.op is ops.SUB and type(e.args[0]) is int and e.args[0] == 0:
+        return f"-{_show(e.args[1], depth - 1, nested=True)}"
     name = e.op.name
     infix = not name.isidentifier()
     shown = [_show(arg, depth - 1, infix) for arg in e.args[:8]] + ["..."] * (len(e.args) > 8)

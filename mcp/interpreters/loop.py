@@ -15,8 +15,8 @@ from typing import Any
 from ..compiler import Compiler
 from ..errors import Inconsistent, NotFixed
 from ..expressions.evaluate import program
-from ..expressions.terms import Expr, term
-from ..monad import Bind, Choice, Defer, Fail, Prune, Pure, Search, require_search
+from ..expressions.terms import Expr
+from ..monad import Bind, Choice, Defer, Fail, Prune, Pure, Resume, Search, require_search
 from ..protocol import (
     FAILURE,
     PRUNED,
@@ -47,7 +47,7 @@ class Loop:
     __slots__ = (
         *("queue", "compiler", "random", "learned", "poll", "top", "speaker", "inspected"),
         *("nodes", "failures", "solutions", "pruned", "restarts", "max_depth", "started"),
-        *("was_cut", "closed", "objective", "is_maximizing"),
+        *("phases", "was_cut", "closed", "objective", "is_maximizing"),
     )
     QUEUED = QUEUED
 
@@ -61,7 +61,7 @@ class Loop:
         self.speaker: Part | None = None  # who is being sent a message
         self.inspected: tuple[State, Origin] | None = None
         self.nodes = self.failures = self.solutions = self.pruned = 0
-        self.restarts = self.max_depth = 0
+        self.restarts = self.max_depth = self.phases = 0
         self.started = 0.0
         self.was_cut = False
         self.closed = 0.0  # the share of the tree that is done with
@@ -139,6 +139,8 @@ class Loop:
                     s = Pure(state.values(s._indices))
                 elif kind is Bind:
                     node.then, s = (s._then, node.then), s._first
+                elif kind is Resume:
+                    node.then, s = (self.resuming(s._then), node.then), s._first
                 elif kind is Scoped:
                     s = self.start(node, s)
                 elif kind is Primitive or kind is Defer:
@@ -170,11 +172,15 @@ class Loop:
             self.fail(node)
         return None
 
+    def resuming(self, then: Callable[[Any, bool], Search[Any]]) -> Callable[[Any], Search[Any]]:
+        """Only a later visit, or the copy that a phase keeps, can still be in what starts here."""
+        before = self.nodes, self.phases
+        return lambda solution: then(solution, (self.nodes, self.phases) != before)
+
     # Into scopes
 
     def start(self, node: TreeNode, scoped: Scoped[Any]) -> Search[Any]:
-        outside, transformer = node.scope, scoped._transformer
-        scope = self.new_scope(transformer, node)
+        outside, scope = node.scope, self.new_scope(scoped, node)
         owner = scope.owner
         for part in (*owner.gauges.values(), owner):
             if part.slot in node.locals:  # left by a scope that the node has been through
@@ -188,6 +194,7 @@ class Loop:
         if type(reply) in REPLIES:
             return self.next_search(owner, "start", reply)
         if scope.phase is scope:
+            self.phases += 1
             scope.copy = node.fork()
             scope.copy.scope = outside
         node.scope, node.then = scope, None
@@ -196,8 +203,8 @@ class Loop:
         node.search = scoped._body
         return self.enter(node, scope) or scoped._body
 
-    def new_scope(self, transformer: Transformer, node: TreeNode) -> Scope:
-        return Scope(transformer, node.scope, node.then)
+    def new_scope(self, scoped: Scoped[Any], node: TreeNode) -> Scope:
+        return Scope(scoped._transformer, node.scope, node.then)
 
     def enter(self, node: TreeNode, scope: Scope) -> Search[Any] | None:
         """Returns what the node does instead of its own search, if anything."""
@@ -298,10 +305,11 @@ class Loop:
         node.consult()
         self.objective = None
         if OBJECTIVE in node.locals:
-            obj, self.is_maximizing = node.locals[OBJECTIVE]
+            cost, self.is_maximizing = node.locals[OBJECTIVE]
             self.speaker = None
             with suppress(NotFixed, ZeroDivisionError, IndexError):
-                self.objective = term(node.eval(obj)) + 0
+                found = node.eval(cost)
+                self.objective = 0 - found if self.is_maximizing else 0 + found
         self.solutions += 1
         self.close(node)
         return solution
@@ -367,18 +375,21 @@ class Loop:
     def end(self, phase: Scope) -> None:
         """The last node has left a phase: queue the next, or else perhaps end the one outside."""
         while not phase.open:
-            owner, copy, phase.copy = phase.owner, phase.copy, None
-            following = owner.transformer.end(owner.record)
-            if isinstance(following, Again):
-                body = require_search(following.search, "the search in Again(search)")
-                following = self.again(owner, body)
+            following = self.following(phase)
+            copy, phase.copy = phase.copy, None
             if following is not None:
-                copy.search = require_search(following, "what end returns, if not None,")
+                copy.search = following
                 self.closed -= copy.share
                 self.queue.push([copy])
                 return
             phase = phase.parent.phase
             phase.open -= 1
+
+    def following(self, phase: Scope) -> Search[Any] | None:
+        reply = phase.owner.transformer.end(phase.owner.record)
+        if isinstance(reply, Again):
+            return self.again(phase.owner, require_search(reply.search, "the search in Again"))
+        return None if reply is None else require_search(reply, "what end returns, if not None,")
 
     def again(self, owner: Part, body: Search[Any]) -> Search[Any]:
         return Scoped(owner.transformer, body, owner.gauges)

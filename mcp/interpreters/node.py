@@ -10,12 +10,12 @@ from ..errors import Inconsistent, NotFixed
 from ..expressions.builder import Builder
 from ..expressions.evaluate import Program, evaluate, ground, program
 from ..expressions.flatten import linear_form, post_constraint
-from ..expressions.terms import Constraint, Expr, Term, Variable, constraint, term
+from ..expressions.terms import Call, Constraint, Expr, Term, Variable, constraint, term
 from ..monad import Search
 from ..protocol import Inspector, SearchVariable, StatisticReading, Stats
 from ..scopes import Linked, Scope
 from ..solvers.interface import Decision, State
-from .origins import Origin
+from .origins import Alias, Origin
 
 OBJECTIVE = "objective"
 
@@ -105,35 +105,43 @@ class TreeNode:
         if lo > hi and names:
             self.pending += (False,)
         hi = max(lo, hi)
-        return tuple(Variable(state.add_variable(lo, hi, kind), n, origin, kind) for n in names)
+        origin.variables = tuple(
+            Variable(state.add_variable(lo, hi, kind), n, origin, kind) for n in names
+        )
+        return origin.variables
 
     def _as_variables(self, es: Sequence[Term]) -> Sequence[Variable]:
         """The terms as variables: each expression gets a new one that equals it."""
-        variables = []
-        state = None
         for e in es:
             if isinstance(e, Variable):
                 self.origin.require(e)
-                variables.append(e)
-                continue
-            grounded = self.ground(e)
-            if state is None:
-                self.consult()
-                self._begin_batch()
-            state = self._begin_change()
-            index = Builder(state).variable(linear_form(state, grounded))
-            variables.append(Variable(index, None, self.origin, int))
-            if isinstance(e, Expr) and not program(e).readings:
-                self.origin.aliases[e] = variables[-1]
+        if all(isinstance(e, Variable) for e in es):
+            return es  # type: ignore[return-value]
+        self.consult()
+        grounded = [(e, self.ground(e), isinstance(e, Call) and self._readings(e)) for e in es]
+        self._begin_batch()
+        variables = []
+        for e, now, readings in grounded:
+            variables.append(e if isinstance(e, Variable) else self._variable_for(e, now))
+            if isinstance(e, Call):
+                self.origin.aliases[e] = Alias(variables[-1], readings or [])
         return variables
 
-    def _begin_change(self) -> State:
-        self.pending = self.pending or (True,)  # so that the next `consult` propagates
-        return self._own_state()
+    def _named(self, e: Term) -> Term:
+        """`e`, or a variable equal to it where that makes a bound on it cheaper to post."""
+        if not (isinstance(e, Call) and self.state._prefers_bounds and not program(e).readings):
+            return e
+        self._begin_batch()
+        return self._variable_for(e, self.ground(e))
+
+    def _variable_for(self, e: Term, grounded: Term) -> Variable:
+        index = Builder(self.state).variable(linear_form(self.state, grounded))
+        return Variable(index, e, self.origin, int)
 
     def _begin_batch(self) -> tuple[State, Origin]:
         self.origin = Origin(self.origin.loop, self.origin)
-        return self._begin_change(), self.origin
+        self.pending = self.pending or (True,)  # so that the next `consult` propagates
+        return self._own_state(), self.origin
 
     def _inspector(self) -> Inspector:
         return self.origin.inspect
@@ -148,12 +156,22 @@ class TreeNode:
             return evaluate(e, self.read)
         except NotFixed:
             # Labelling `x + y` fixes the sum, though perhaps neither `x` nor `y`.
-            aliases = self.origin.all_aliases()
-            fixed = {part: x for part, x in aliases.items() if self.size(x) == 1}
-            steps = Program(e, opens=lambda call: call not in fixed)
-            if not any(leaf in fixed for leaf in steps.leaves):
+            fixed: dict[Expr, Expr] = {
+                call: x for call in program(e).calls if (x := self._fixed_alias(call)) is not None
+            }
+            if not fixed:
                 raise
+            steps = Program(e, opens=lambda call: call not in fixed)
             return evaluate(e, lambda leaf: self.read(fixed.get(leaf, leaf)), steps)
+
+    def _fixed_alias(self, e: Expr) -> Variable | None:
+        alias = self.origin.alias(e)
+        if alias and alias.readings == self._readings(e) and self.size(alias.variable) == 1:
+            return alias.variable
+        return None
+
+    def _readings(self, e: Expr) -> list[Any]:
+        return [reading._read(self) for reading in program(e).readings]
 
     def read(self, leaf: Any) -> Any:
         if not isinstance(leaf, Variable):
@@ -194,8 +212,8 @@ class TreeNode:
             raise ValueError("this search variable belongs to another run: use it inside its let")
         return variable
 
-    def _let(self, value: Any) -> SearchVariable:
-        return SearchVariable(value, self.origin.loop)
+    def _let(self, name: str, value: Any) -> SearchVariable:
+        return SearchVariable(name, value, self.origin.loop)
 
     def _assign(self, variable: SearchVariable, value: Any) -> None:
         self.own(variable)._value = value
@@ -223,8 +241,8 @@ class TreeNode:
     def is_ranked(self) -> bool:
         return bool(self.origin.loop.queue.is_ranked)
 
-    def _declare_objective(self, obj: Term, maximize: bool) -> None:
-        self.locals = {**self.locals, OBJECTIVE: (obj, maximize)}
+    def _declare_objective(self, cost: Term, is_negated: bool) -> None:
+        self.locals = {**self.locals, OBJECTIVE: (cost, is_negated)}
 
     def _count_restart(self) -> None:
         self.origin.loop.restarts += 1

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from ..expressions.terms import Expr, Variable
 from ..solvers.interface import State
@@ -12,10 +12,17 @@ if TYPE_CHECKING:
     from .loop import Loop
 
 
+class Alias(NamedTuple):
+    """The variable through which an expression is labelled, and what its readings were then."""
+
+    variable: Variable
+    readings: list[Any]
+
+
 class Origin:
     """One batch of new variables, after the earlier batches on the path from the root."""
 
-    __slots__ = ("loop", "parent", "depth", "jump", "seen_from", "aliases")
+    __slots__ = ("loop", "parent", "depth", "jump", "seen_from", "variables", "aliases", "labelled")
 
     def __init__(self, loop: Loop, parent: Origin | None) -> None:
         self.loop = loop
@@ -29,7 +36,12 @@ class Origin:
         ):
             self.jump = parent.jump.jump
         self.seen_from: Origin | None = None
-        self.aliases: dict[Expr, Variable] = {}  # expressions, and the variables that label them
+        self.variables: tuple[Variable, ...] = ()
+        self.aliases: dict[Expr, Alias] = {}
+        # The nearest earlier batch that labels an expression.
+        self.labelled: Origin = (
+            self.parent.labelled if parent and not parent.aliases else self.parent
+        )
 
     def require(self, variable: Variable) -> None:
         made: Origin = variable._origin
@@ -46,13 +58,12 @@ class Origin:
             )
         made.seen_from = self
 
-    def all_aliases(self) -> dict[Expr, Variable]:
-        found: dict[Expr, Variable] = {}
+    def alias(self, e: Expr) -> Alias | None:
+        """The latest labelling of `e` on this path."""
         origin = self
-        while origin.depth:
-            found |= origin.aliases
-            origin = origin.parent
-        return found
+        while origin.depth and e not in origin.aliases:
+            origin = origin.labelled
+        return origin.aliases.get(e)
 
     def inspect(self, state: State, heuristic: Callable[[Any], Any], argument: object) -> Any:
         """Call a user's heuristic, with the domains of `state` on show."""

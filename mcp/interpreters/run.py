@@ -18,6 +18,7 @@ from ..protocol import Stats
 from ..solvers import find_solver
 from ..solvers.interface import Solver
 from .loop import Loop
+from .observed import ObservedLoop, Observer
 from .progress import ProgressLine
 from .queues import Fifo, Heap, Queue, Stack
 
@@ -38,7 +39,8 @@ class Run(Generic[A_co]):
     ) -> None:
         self._loop = loop
         self._watch = _Watch(loop, time_limit, progress)
-        loop.poll = self._watch.poll if progress or time_limit is not None else None
+        if progress or time_limit is not None:
+            loop.poll = self._watch.poll
         loop.plant(search, solver.root(loop.poll))
         self._solutions = loop.explore()
         self._has_begun = self._has_ended = self._was_stopped = False
@@ -114,6 +116,7 @@ class _Watch:
     def __init__(self, loop: Loop, time_limit: float | None, progress: bool) -> None:
         self.loop, self.time_limit, self.progress = loop, time_limit, progress
         self.line: ProgressLine | None = None
+        self.earlier_poll = loop.poll
 
     def begin(self) -> None:
         self.loop.started = time.monotonic()
@@ -121,6 +124,8 @@ class _Watch:
             self.line = ProgressLine(self.loop)
 
     def poll(self) -> None:
+        if self.earlier_poll:
+            self.earlier_poll()
         now = time.monotonic()
         if self.line:
             self.line.tick(now)
@@ -158,6 +163,7 @@ def interpreter(new_queue: Callable[[], Queue], name: str = "interpreter") -> In
         seed: int = 0,
         time_limit: float | None = None,
         progress: bool = False,
+        _observer: Observer | None = None,
     ) -> Run[A]:
         """Start a lazy run of the search.
 
@@ -170,7 +176,10 @@ def interpreter(new_queue: Callable[[], Queue], name: str = "interpreter") -> In
             raise TypeError(f"time_limit must be a number of seconds, not {time_limit!r}")
         if time_limit is not None and not time_limit >= 0:
             raise ValueError(f"time_limit must be 0 or more seconds, not {time_limit!r}")
-        loop = Loop(new_queue(), compiled, integer(seed, "seed"))
+        if _observer is None:
+            loop = Loop(new_queue(), compiled, integer(seed, "seed"))
+        else:
+            loop = ObservedLoop(new_queue(), integer(seed, "seed"), _observer)
         return Run(s, loop, find_solver(solver), time_limit, progress)
 
     interpret.__name__ = interpret.__qualname__ = name

@@ -90,15 +90,18 @@ def models() -> Terms:
     return st.builds(model, st.integers(1, 2), st.lists(constraints(), max_size=2))
 
 
-def conditions(*, order_free: bool = False) -> Terms:
-    """Conditions. An order-free one looks only at the node itself, not at what came before it."""
+def conditions(*, order_free: bool = False, domains: bool = True) -> Terms:
+    """Conditions. An order-free one looks only at the node itself, not at what came before it.
+
+    Those on `domains` consult the solver, which can turn a prune into a failure.
+    """
     simple = [
         _infix("depth <= {}", _SMALL),
         _infix("discrepancies <= {}", _VALUE),
         _one_of("True", "False"),
-        _infix("size({}) > 1", _VARIABLE),
-        _infix("lb({}) < {}", _VARIABLE, _VALUE),
     ]
+    if domains:
+        simple += [_infix("size({}) > 1", _VARIABLE), _infix("lb({}) < {}", _VARIABLE, _VALUE)]
     if not order_free:
         simple += [
             _infix("solutions < {}", _SMALL),
@@ -144,21 +147,30 @@ def searches(*, complete: bool = False, order_free: bool = False, max_leaves: in
         _call("post({})", constraints()),
     ]
 
-    def grow(s: Terms) -> Terms:
-        return st.one_of(
-            _trees(s)
-            + ([] if complete else _cuts(s, order_free))
-            + ([] if order_free else _stateful(s))
-        )
+    def grow(s: Terms) -> list[Terms]:
+        # A node that `priority` sends back meets its limits again, so the two are not order-free.
+        ranks = _call("priority({}, {})", _one_of("0", "depth", "discrepancies", "-ub(xs[0])"), s)
+        if complete:
+            return [*_trees(s), ranks]
+        return [*_trees(s), *_cuts(s, order_free), *([] if order_free else [ranks, *_stateful(s)])]
 
-    return st.recursive(st.one_of(leaves), grow, max_leaves=max_leaves)
+    return _recursive(st.one_of(leaves), grow, max_leaves)
+
+
+def _recursive(leaves: Terms, grow: Callable[[Terms], list[Terms]], max_leaves: int) -> Terms:
+    def extend(children: Terms) -> Terms:
+        options = st.one_of(grow(children))
+        # As a composite it has a short repr; Hypothesis would spell out megabytes of options.
+        return st.composite(lambda draw: draw(options))()
+
+    return st.recursive(leaves, extend, max_leaves=max_leaves)
 
 
 @functools.cache
 def nests(*, max_leaves: int = 4) -> Terms:
     """Limits, portfolios and restarts over labellings: exhaustive only with every solution."""
     leaves = labellings() | _one_of("prune")
-    return st.recursive(leaves, lambda s: st.one_of(_limits(s, False)), max_leaves=max_leaves)
+    return _recursive(leaves, lambda s: _limits(s, False), max_leaves)
 
 
 def _trees(s: Terms) -> list[Terms]:
@@ -171,7 +183,6 @@ def _trees(s: Terms) -> list[Terms]:
         _call("and_([{}])", _listed(s)),
         _call("or_([{}])", _listed(s)),
         _call("post({}, {})", constraints(), s),
-        _call("priority({}, {})", _one_of("0", "depth", "discrepancies", "-ub(xs[0])"), s),
     ]
 
 

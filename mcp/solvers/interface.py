@@ -33,6 +33,9 @@ class State(ABC):
 
     __slots__ = ()
 
+    # Is it worth a variable for an objective, so that each new bound is just a bound?
+    _prefers_bounds = False
+
     @abstractmethod
     def copy(self) -> Self:
         """A state that can change without changing this one."""

@@ -10,7 +10,7 @@ from ..expressions import operators as ops
 from ..expressions.functions import terms
 from ..expressions.terms import Call, Constraint, Expr, TermLike, Variable
 from ..monad import Search, pure
-from ..protocol import Context, Inspector, Labelling, branch, primitive
+from ..protocol import Context, Inspector, Labelling, Primitive, branch, primitive
 from ..solvers.interface import Decision, State
 from . import impact
 from .selections import MERITS, canonical, split
@@ -35,6 +35,8 @@ def base_search(
     [(1, 1), (1, 0), (0, 1), (0, 0)]
     """
     es = terms(xs, "base_search")
+    if any(option is builtin for option in (var, val) for builtin in (min, max)):
+        raise TypeError('write the selection in quotes, as in val="max"')
     var = var if callable(var) else canonical("var", var)
     val = val if callable(val) else canonical("val", val)
 
@@ -49,7 +51,7 @@ def base_search(
         named = isinstance(var, str) and node.consult().picker(indices, var, val)
         return Labelling(variables, indices, named or labeller.pick)
 
-    return primitive(start)
+    return Primitive(start, is_sealed=not (callable(var) or callable(val)))
 
 
 @dataclass(frozen=True, eq=False)

@@ -95,6 +95,7 @@ def restart_flip(
     p: Expr, lo: TermLike, factor: TermLike, hi: TermLike, a: Search[Any], b: Search[Any]
 ) -> Search[Any]:
     """`a`, `b`, `a`, ... under a limit on `p` that grows by `factor`, from `lo` up to `hi`."""
+    _require_positive(lo=lo, factor=factor)
 
     def rounds(turn: Expr) -> Search[Any]:
         either = assign(turn, 1 - turn) >> ifthenelse(turn == 1, a, b)
@@ -103,7 +104,7 @@ def restart_flip(
     return let(0, rounds)
 
 
-def _require_positive(**options: float) -> None:
-    for name, number in options.items():
-        if not isinstance(term(number), Expr) and number <= 0:
+def _require_positive(**options: TermLike) -> None:
+    for name, given in options.items():
+        if not isinstance(number := term(given), Expr) and number <= 0:
             raise ValueError(f"{name} must be above 0, not {number}: no round would get anywhere")

@@ -7,7 +7,7 @@ from typing import Any, SupportsIndex, overload
 
 from ..expressions.terms import Expr, TermLike, Variable, integer, term
 from ..monad import Search, pure
-from ..protocol import Context, primitive
+from ..protocol import Context, Primitive
 
 MAX_VARIABLES = 10_000_000
 
@@ -36,7 +36,9 @@ def bool_vars(n: SupportsIndex, name: str | None = None) -> Search[tuple[Variabl
 
 def _variable(lo: float, hi: float, kind: type, name: str | None) -> Search[Variable]:
     _require_name(name)
-    return primitive(lambda node: pure(node._new_variables(lo, hi, kind, [name])[0]))
+    return Primitive(
+        lambda node: pure(node._new_variables(lo, hi, kind, [name])[0]), is_sealed=True
+    )
 
 
 def _variables(
@@ -51,7 +53,7 @@ def _variables(
         names = [name and f"{name}[{i}]" for i in range(count)]
         return pure(node._new_variables(lo, hi, kind, names))
 
-    return primitive(step)
+    return Primitive(step, is_sealed=True)
 
 
 def _require_name(name: object) -> None:
@@ -71,7 +73,7 @@ def value(e: Any) -> Search[Any]:
         node.consult()
         return pure(node.eval(wanted))
 
-    return primitive(step)
+    return Primitive(step, is_sealed=True)
 
 
 def frozen(e: Any) -> Any:

@@ -1,20 +1,26 @@
 """Telling the run what is being optimised."""
 
-from typing import Any
+from typing import Any, TypeVar
 
 from ..currying import combinator
-from ..expressions.terms import TermLike, term
+from ..expressions.terms import Term, TermLike, term
 from ..monad import Search, pure
 from ..protocol import Context, primitive
+
+A = TypeVar("A")
 
 
 @combinator
 def objective(obj: TermLike, s: Search[Any], *, maximize: bool = False) -> Search[Any]:
     """`s`, with `obj` declared as what `run.objective` reports. Changes no result."""
-    declared = term(obj)
+    return declared(-term(obj) if maximize else term(obj), s, is_negated=maximize)
+
+
+def declared(cost: Term, s: Search[A], is_negated: bool) -> Search[A]:
+    """`cost` is to fall. The user's objective is `cost`, or its negation."""
 
     def step(node: Context) -> Search[None]:
-        node._declare_objective(declared, maximize)
+        node._declare_objective(cost, is_negated)
         return pure(None)
 
     # Again after `s`, so that the outermost optimiser has the last word.

@@ -6,16 +6,16 @@ from typing import Any, TypeVar
 
 from ..currying import binary_combinator, combinator
 from ..expressions.functions import all_of, lb, minimum, terms, ub
-from ..expressions.terms import Constraint, Expr, TermLike, term
+from ..expressions.terms import Constraint, Expr, Term, TermLike, term
 from ..monad import Search, fail, guard, prune
 from ..protocol import Context, primitive
 from .base_search import base_search
 from .ifthenelse import ifthenelse
 from .limits import limit, once
-from .objective import objective
+from .objective import declared, objective
 from .or_ import or_
 from .portfolio import portfolio
-from .post import post
+from .post import named, post
 from .restart import restart
 from .statistics import failures
 from .variables import assign, let
@@ -27,7 +27,11 @@ A = TypeVar("A")
 def bab(obj: TermLike, s: Search[Any]) -> Search[Any]:
     """Branch and bound: each solution of `s` has a lower `obj` than the one before."""
     labelled = s << base_search([obj])
-    return objective(obj, let(inf, lambda best: post(best > obj, labelled << assign(best, obj))))
+
+    def falling(cost: Term) -> Search[Any]:
+        return let(inf, lambda best: post(best > cost, labelled << assign(best, obj)))
+
+    return objective(obj, named(obj) >> falling)
 
 
 minimize = bab
@@ -36,9 +40,8 @@ minimize = bab
 @combinator
 def maximize(obj: TermLike, s: Search[Any]) -> Search[Any]:
     """Branch and bound: each solution of `s` has a higher `obj` than the one before."""
-    labelled = s << base_search([obj], val="max")
-    rising = let(-inf, lambda best: post(best < obj, labelled << assign(best, obj)))
-    return objective(obj, rising, maximize=True)
+    cost = -term(obj)
+    return declared(cost, bab(cost, s), is_negated=True)
 
 
 @combinator

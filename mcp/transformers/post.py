@@ -3,9 +3,9 @@
 from dataclasses import dataclass
 from typing import Any, TypeVar, overload
 
-from ..expressions.terms import Constraint, constraint
+from ..expressions.terms import Constraint, Term, TermLike, constraint, term
 from ..monad import Search, pure, require_search
-from ..protocol import Context, Node, Post, Transformer, primitive
+from ..protocol import Context, Node, Post, Primitive, Transformer
 
 A = TypeVar("A")
 
@@ -18,6 +18,12 @@ class PostEach(Transformer):
 
     def enter(self, record: None, node: Node) -> Post:
         return Post(record, self.constraint)
+
+
+def named(e: TermLike) -> Search[Term]:
+    """Yields a term equal to `e`, on which a bound is cheap to post again and again."""
+    checked = term(e)
+    return Primitive(lambda node: pure(node._named(checked)), is_sealed=True)
 
 
 @overload
@@ -35,4 +41,4 @@ def post(c: Constraint, s: Search[Any] = _NO_SEARCH) -> Search[Any]:
         node.consult()
         return pure(None)
 
-    return primitive(step)
+    return Primitive(step, is_sealed=True)

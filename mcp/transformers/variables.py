@@ -15,7 +15,9 @@ def let(e: Any, body: Callable[[Expr], Search[A]]) -> Search[A]:
     """The search `body(v)`, where `v` is a new search variable that starts as the value of `e`."""
     first = frozen(e)
     require_function(body, "let")
-    return primitive(lambda node: body(node._let(node.eval(first))))
+    code = getattr(body, "__code__", None)
+    name = code.co_varnames[0] if code and code.co_argcount else "v"  # for pictures and messages
+    return primitive(lambda node: body(node._let(name, node.eval(first))))
 
 
 def assign(v: Expr, e: Any) -> Search[None]:

@@ -209,3 +209,18 @@ def test_a_misuse_of_the_protocol_is_named(compiled):
         list(dfs(Hides()(fail), compiled=compiled))
     with pytest.raises(ValueError, match="of_run"):
         list(dfs(value(left_turns)))
+
+
+def is_allowed(depth):
+    return depth < 1
+
+
+class AsksAHelper(Transformer):
+    def enter(self, record, node):
+        return record if is_allowed(node.depth) else Go(record, prune)
+
+
+def test_a_redefined_helper_is_noticed(monkeypatch):
+    assert list(dfs(bits(AsksAHelper()), compiled=True)) == []
+    monkeypatch.setitem(globals(), "is_allowed", lambda depth: True)
+    assert list(dfs(bits(AsksAHelper()), compiled=True)) == EIGHT

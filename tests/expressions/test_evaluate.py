@@ -3,8 +3,7 @@ import itertools
 import pytest
 
 from mcp import *
-
-from ..solvers.harness import CASES, Library, Plain
+from mcp.laws.constraint_cases import CASES, Library, Plain
 
 
 def values_of(*es):
@@ -40,11 +39,19 @@ def test_bounds_hold_every_value(name):
         truths = {CASES[name](Plain, *xs) for xs in itertools.product(range(lo, hi + 1), repeat=3)}
 
         def read(xs):
-            c = CASES[name](Library(), *xs)
+            c = CASES[name](Library, *xs)
             return value([lb(c), ub(c)])
 
         least, greatest = dfs(int_vars(3, lo, hi) >> read).first().unwrap()
         assert least <= min(truths) and max(truths) <= greatest
+
+
+@pytest.mark.parametrize("name", CASES)
+def test_values_are_the_predicates(name):
+    search = int_vars(3, -2, 2) >> (lambda xs: base_search(xs) >> value(CASES[name](Library, *xs)))
+    assert list(dfs(search)) == [
+        CASES[name](Plain, *xs) for xs in itertools.product(range(-2, 3), repeat=3)
+    ]
 
 
 def test_domains_of_expressions():
@@ -59,3 +66,19 @@ def test_repr_reads_like_the_source():
     x, y = dfs(int_vars(2, 0, 1, "x")).first().unwrap()
     assert repr((x + 1 < abs(y)) & (nodes <= 3)) == "((x[0] + 1) < abs(x[1])) & (nodes <= 3)"
     assert len(repr(sum([x] * 100_000))) < 200
+
+
+def test_the_latest_labelling_of_an_expression_gives_its_value():
+    def twice(xs):
+        e = xs[0] + xs[1]
+        return ifthenelse(depth < 1, base_search([e]), pure(None)) >> base_search([e]) >> value(e)
+
+    assert list(dfs(int_vars(2, 0, 3) >> twice)) == list(range(7))
+
+
+def test_an_objective_may_hold_a_search_variable():
+    def search(xs):
+        return let(2, lambda w: bab(w * xs[0] + w * xs[1], post(sum(xs) >= 3)))
+
+    run = dfs(int_vars(2, 0, 3) >> search)
+    assert [run.objective for _ in run] == [6]

@@ -5,14 +5,15 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from mcp import *
+from mcp.laws.constraint_cases import CASES
+from mcp.laws.solver_check import check_constraint
 
 from ..support import counts
-from . import harness
 
 
-@pytest.mark.parametrize("name", harness.CASES)
+@pytest.mark.parametrize("name", CASES)
 def test_against_a_predicate(name, solver):
-    harness.check(harness.CASES[name], solver)
+    assert len(check_constraint(solver, name)) == 5  # posted, negated, late, and reified twice
 
 
 def domain_after(solver, lo, hi, make):

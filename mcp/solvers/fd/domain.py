@@ -7,6 +7,8 @@
 - a tuple of ranges, for a domain with holes that is too wide for a bitset.
 """
 
+from bisect import bisect_left
+from operator import itemgetter
 from typing import Any
 
 from ...expressions import ranges as sets
@@ -59,7 +61,7 @@ def contains(domain: Domain, value: int) -> bool:
     if not lo <= value <= hi:
         return False
     if type(inside) is tuple:
-        return any(start <= value <= end for start, end in inside)
+        return bool(inside[_reaching(inside, value)][0] <= value)
     return not inside or bool(inside >> (value - lo) & 1)
 
 
@@ -71,7 +73,8 @@ def at_least(domain: Domain, value: int) -> Domain:
     if not inside:
         return value, hi, 0
     if type(inside) is tuple:
-        return of_ranges(sets.intersection(inside, ((value, hi),)))
+        i = _reaching(inside, value)
+        return of_ranges(((max(inside[i][0], value), inside[i][1]),) + inside[i + 1 :])  # noqa: RUF005
     inside >>= value - lo
     gap = (inside & -inside).bit_length() - 1
     return value + gap, hi, inside >> gap
@@ -82,7 +85,8 @@ def at_most(domain: Domain, value: int) -> Domain:
     if not inside:
         return lo, value, 0
     if type(inside) is tuple:
-        return of_ranges(sets.intersection(inside, ((lo, value),)))
+        i = _reaching(inside, value)
+        return of_ranges(inside[:i] + sets.merged([(inside[i][0], value)]))
     inside &= (2 << (value - lo)) - 1
     return lo, lo + inside.bit_length() - 1, inside
 
@@ -99,4 +103,12 @@ def without(domain: Domain, value: int) -> Domain:
         return (lo, hi, bits ^ bit) if bits & bit else domain
     if not contains(domain, value):
         return domain
-    return of_ranges(sets.intersection(ranges(domain), ((lo, value - 1), (value + 1, hi))))
+    pieces = ranges(domain)
+    i = _reaching(pieces, value)
+    halves = sets.merged([(pieces[i][0], value - 1), (value + 1, pieces[i][1])])
+    return of_ranges(pieces[:i] + halves + pieces[i + 1 :])
+
+
+def _reaching(pieces: Ranges, value: int) -> int:
+    """The place of the first range that ends at `value` or later."""
+    return bisect_left(pieces, value, key=itemgetter(1))

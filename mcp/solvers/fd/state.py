@@ -23,6 +23,7 @@ class FdSolver(Solver):
 
 class FdState(State):
     __slots__ = ("store", "version", "count", "waiting")
+    _prefers_bounds = True
 
     def __init__(
         self, store: Store, version: Version, count: int, waiting: list[Propagator] | None

@@ -1,60 +1,59 @@
-"""Checks a constraint against a plain predicate, on every small assignment.
+"""Constraints, each with a plain predicate that says when it holds.
 
-A case is one function. It is called with the library and variables to make the constraint, and
-with `Plain` and integers to get its truth.
+A case is one function. Called with `Library` and variables it makes the constraint; called with
+`Plain` and integers it gives the truth, by Python's own arithmetic.
 """
 
-import itertools
+import operator
+from collections.abc import Callable
+from types import SimpleNamespace
+from typing import Any
 
-import mcp
-from mcp import *
+from ..expressions import functions
+
+Case = Callable[[Any, Any, Any, Any], Any]
 
 
-class Undefined:
+class _Undefined:
     """The result of a division by zero or a bad index: it makes comparisons false."""
 
-    def _itself(self, *_):
+    def _itself(self, *_: object) -> Any:
         return self
 
-    def _false(self, _):
+    def _false(self, _: object) -> bool:
         return False
 
     __add__ = __radd__ = __sub__ = __rsub__ = __mul__ = __rmul__ = __abs__ = __neg__ = _itself
     __eq__ = __ne__ = __lt__ = __le__ = __gt__ = __ge__ = _false
 
 
-def strictly(function, otherwise=Undefined()):
-    def checked(*args):
+def _strict(function: Callable[..., Any], otherwise: object = _Undefined()) -> Callable[..., Any]:
+    def checked(*args: Any) -> Any:
         flat = [v for arg in args for v in (arg if isinstance(arg, list) else [arg])]
-        return otherwise if any(isinstance(v, Undefined) for v in flat) else function(*args)
+        return otherwise if any(isinstance(v, _Undefined) for v in flat) else function(*args)
 
-    return staticmethod(checked)
-
-
-class Plain:
-    div = strictly(lambda a, b: a // b if b else Undefined())
-    mod = strictly(lambda a, b: a % b if b else Undefined())
-    element = strictly(lambda es, i: es[i] if 0 <= i < len(es) else Undefined())
-    minimum, maximum = strictly(min), strictly(max)
-    all_different = strictly(lambda es: len(set(es)) == len(es), False)
-    table = strictly(lambda es, rows: tuple(es) in rows, False)
-    member = strictly(lambda e, values: e in values, False)
-    all_of, any_of = staticmethod(all), staticmethod(any)
-    not_ = staticmethod(lambda c: not c)
-    implies = staticmethod(lambda a, b: not a or b)
+    return checked
 
 
-class Library:
-    div = staticmethod(lambda a, b: a // b)
-    mod = staticmethod(lambda a, b: a % b)
-
-    def __getattr__(self, name):
-        return getattr(mcp, name)
-
+Library = SimpleNamespace(div=operator.floordiv, mod=operator.mod, **vars(functions))
+Plain = SimpleNamespace(
+    div=_strict(lambda a, b: a // b if b else _Undefined()),
+    mod=_strict(lambda a, b: a % b if b else _Undefined()),
+    element=_strict(lambda es, i: es[i] if 0 <= i < len(es) else _Undefined()),
+    minimum=_strict(min),
+    maximum=_strict(max),
+    all_different=_strict(lambda es: len(set(es)) == len(es), False),
+    table=_strict(lambda es, rows: tuple(es) in rows, False),
+    member=_strict(lambda e, values: e in values, False),
+    all_of=all,
+    any_of=any,
+    not_=operator.not_,
+    implies=lambda a, b: not a or b,
+)
 
 ROWS = [(0, 1, 2), (-2, -2, 1), (1, 1, 1), (2, 0, -1), (0, 0, 7), (1, -1, 1)]
 
-LINEAR = {
+CASES: dict[str, Case] = {
     "le": lambda m, x, y, z: 2 * x - 3 * y + z <= 1,
     "lt": lambda m, x, y, z: x + 1 < y,
     "ge": lambda m, x, y, z: 2 * x + 4 * y >= 3,
@@ -63,9 +62,6 @@ LINEAR = {
     "sum": lambda m, x, y, z: x + y == z,
     "parity": lambda m, x, y, z: 2 * x == 2 * y + 1,
     "cancelling": lambda m, x, y, z: x - x + 0 * z <= y,
-}
-CASES = {
-    **LINEAR,
     "ne": lambda m, x, y, z: x != y + 1,
     "long ne": lambda m, x, y, z: 2 * x + y != 3 * z,
     "times": lambda m, x, y, z: x * y == z,
@@ -106,42 +102,3 @@ CASES = {
     "member of sum": lambda m, x, y, z: m.member(x + y, [-3, 0, 1, 10**6]),
     "member of none": lambda m, x, y, z: m.member(x * y, []),
 }
-
-SHARINGS = [(0, 1, 2), (0, 0, 1), (0, 1, 0), (0, 1, 1), (0, 0, 0)]
-MODES = ["posted", "negated", "reified first", "reified last", "posted at the leaves", "evaluated"]
-
-
-def check(case, solver="fd", modes=MODES, values=range(-2, 3)):
-    for sharing, mode in itertools.product(SHARINGS, modes):
-        count = max(sharing) + 1
-
-        def made(library, xs, sharing=sharing):
-            return case(library, *(xs[i] for i in sharing))
-
-        truths = {xs: made(Plain, xs) for xs in itertools.product(values, repeat=count)}
-        if mode.startswith("reified") or mode == "evaluated":
-            expected = [(*xs, int(truth)) for xs, truth in truths.items()]
-        else:
-            expected = [xs for xs, truth in truths.items() if truth != (mode == "negated")]
-        run = dfs(_search(made, count, mode, values), solver=solver)
-        assert sorted(run) == expected, (sharing, mode)
-        assert run.exhaustive
-
-
-@do
-def _search(made, count, mode, values):
-    xs = yield int_vars(count, values[0], values[-1])
-    c = made(Library(), xs)
-    if mode == "posted":
-        return (yield post(c) >> base_search(xs, val="median"))
-    if mode == "negated":
-        return (yield post(not_(c)) >> base_search(xs[::-1], val="split"))[::-1]
-    if mode == "posted at the leaves":
-        return (yield base_search(xs) << post(c))
-    if mode == "evaluated":
-        return (yield base_search(xs) >> value([*xs, c]))
-    b = yield bool_var()
-    yield post(b == c)
-    # Last, `b` is not labelled at all: propagation must have fixed it.
-    yield base_search([b, *xs] if mode == "reified first" else xs, val="median")
-    return (yield value([*xs, b]))
