@@ -15,9 +15,10 @@ from ..interpreters.observed import Observer
 from ..monad import Search
 from ..protocol import Transformer
 from ..transformers.base_search import base_search
+from ..transformers.limits import limit
 from .law import ALL_INTERPRETERS, Case, Counterexample, smallest_failure
 from .outcomes import SAME_TREE, observe
-from .strategies import labellings, models, nests, searches
+from .strategies import conditions, labellings, models, searches
 
 Combinator = Callable[[Search[Any]], Search[Any]]
 
@@ -53,9 +54,9 @@ def check_transformer(
 
     def is_honest(case: Case) -> Counterexample | None:
         # Labelling afterwards tells which assignments were reached, whatever values are yielded.
-        claimed = under(case, lambda s, xs: transformer(s) >> base_search(xs))
-        keep: Combinator = transformer if filters else lambda s: s
-        whole = under(case, lambda s, xs: keep(base_search(xs)) >> base_search(xs))
+        cut = case["c"].build
+        claimed = under(case, lambda s, xs: transformer(limit(cut(xs=xs), s)) >> base_search(xs))
+        whole = under(case, lambda s, xs: (transformer(s) if filters else s) >> base_search(xs))
         for interpreter in ALL_INTERPRETERS:
             found, expected = observe(claimed, interpreter), observe(whole, interpreter)
             if found.exhaustive and not set(found.solutions) >= set(expected.solutions):
@@ -63,8 +64,12 @@ def check_transformer(
                 return Counterexample(claim, case, found, expected)
         return None
 
-    for test, bodies in [(repeats, labellings() | searches()), (is_honest, nests())]:
-        cases = st.fixed_dictionaries({"model": models(), "s": bodies})
+    # The heuristics are fixed, so that a filter which depends on order meets the same order.
+    for test, parts in [
+        (repeats, {"s": labellings() | searches()}),
+        (is_honest, {"s": labellings(order_free=True), "c": conditions()}),
+    ]:
+        cases = st.fixed_dictionaries({"model": models(), **parts})
         failure = smallest_failure(cases, test, examples, seed)
         if failure is not None:
             raise failure
