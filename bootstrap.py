@@ -14,12 +14,16 @@ from pathlib import Path
 ROOT = Path(__file__).resolve().parent
 ENVIRONMENT = ROOT / ".venv"
 PYTHON = ENVIRONMENT / ("Scripts/python.exe" if os.name == "nt" else "bin/python")
-TOOLS = ("pytest", "mypy", "ruff")
+NEED_EVERYTHING = {"pytest", "mypy", "ruff", "mip.py", "sat.py"}
 
 
 def set_up(extras: str) -> None:
     """Install the project, unless this very description of it is installed already."""
-    digest = hashlib.sha256(bytes(ROOT) + (ROOT / "pyproject.toml").read_bytes()).hexdigest()
+    sources = [ROOT / "pyproject.toml", ROOT / "setup.py", *sorted(ROOT.glob("mcp/**/*.[ch]pp"))]
+    # Gecode may have been installed since, and the extension can then be built.
+    has_gecode = any(Path(prefix, "include/gecode").exists() for prefix in ("/usr", "/usr/local"))
+    described = [bytes(ROOT), bytes(has_gecode), *(source.read_bytes() for source in sources)]
+    digest = hashlib.sha256(b"".join(described)).hexdigest()
     stamp = ENVIRONMENT / f"installed{extras}"
     if PYTHON.exists() and stamp.exists() and stamp.read_text() == digest:
         return
@@ -37,8 +41,8 @@ def set_up(extras: str) -> None:
 def main(arguments: list[str]) -> int:
     if sys.version_info < (3, 11):  # noqa: UP036
         sys.exit("monadic-cp needs Python 3.11 or later.")
-    is_tool = arguments[:1] == ["-m"] and any(tool in arguments[1:2] for tool in TOOLS)
-    set_up("[dev]" if is_tool else "[laws]")
+    wanted = {Path(argument).name for argument in arguments[:2]}
+    set_up("[dev]" if wanted & NEED_EVERYTHING else "[laws]")
     command = [str(PYTHON), *arguments]
     if os.name != "nt":
         os.execv(PYTHON, command)  # so that Ctrl-C reaches the program alone

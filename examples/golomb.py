@@ -8,6 +8,8 @@ from collections.abc import Generator, Sequence
 from itertools import combinations
 from typing import Any
 
+from reporting import add_run_options, improvements, run_options, verdict
+
 from mcp import Search, Variable, all_different, bab, base_search, dfs, do, int_var, int_vars, post
 
 
@@ -40,15 +42,16 @@ def is_golomb(marks: Sequence[int]) -> bool:
 def main() -> None:
     parser = argparse.ArgumentParser(description="Find the shortest Golomb ruler.")
     parser.add_argument("marks", nargs="?", type=int, default=8)
+    add_run_options(parser)
     options = parser.parse_args()
     if options.marks < 1:
         parser.error("marks must be 1 or more")
 
-    run = dfs(shortest_ruler(options.marks))
-    for marks in run:
+    run = dfs(shortest_ruler(options.marks), **run_options(options))
+    for marks in improvements(run):
         assert is_golomb(marks)
         print(f"length {run.objective}: {' '.join(map(str, marks))}", flush=True)
-    print(f"{run.objective} is {'optimal' if run.exhaustive else 'not proved optimal'}")
+    print(verdict(run, f"length {run.objective}"))
 
 
 if __name__ == "__main__":

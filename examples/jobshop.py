@@ -31,6 +31,7 @@ from mcp import (
     int_var,
     int_vars,
     lds,
+    no_overlap,
     post,
 )
 
@@ -82,6 +83,10 @@ def schedule(tasks: Sequence[Task]) -> Generator[Any, Any, Any]:
     for i, task in enumerate(tasks):
         goes_on = i + 1 < len(tasks) and tasks[i + 1].job == task.job
         yield post(end[i] <= (start[i + 1] if goes_on else makespan))
+    for machine in sorted({task.machine for task in tasks}):
+        # The order below implies this, but only this sees that a whole machine is overloaded.
+        own = [i for i, task in enumerate(tasks) if task.machine == machine]
+        yield post(no_overlap([start[i] for i in own], [tasks[i].duration for i in own]))
     pair_of = {}
     for i, j in rivals(tasks):
         i_first = yield bool_var(f"prec[{i},{j}]")

@@ -1,4 +1,4 @@
-"""Reads the examples' input files: lines of whole numbers, however an editor has saved them."""
+"""Reads the examples' input files, however an editor has saved them."""
 
 import codecs
 import re
@@ -24,7 +24,7 @@ class Line(NamedTuple):
 def read_lines(path: Path) -> list[Line]:
     """The lines that hold numbers. `#` starts a comment."""
     lines = []
-    for count, text in enumerate(re.split(r"\r\n|\r|\n", _read_text(path)), 1):
+    for count, text in enumerate(read_text(path).split("\n"), 1):
         line = Line(f"{path}, line {count}", [])
         for word in text.partition("#")[0].split():
             if not re.fullmatch(rf"\+?[0-9]{{1,{MAX_DIGITS}}}", word):
@@ -38,14 +38,15 @@ def read_lines(path: Path) -> list[Line]:
     return lines
 
 
-def _read_text(path: Path) -> str:
+def read_text(path: Path, max_bytes: int = MAX_BYTES) -> str:
+    """The text, with plain line ends."""
     try:
         with path.open("rb") as file:
-            data = file.read(MAX_BYTES + 1)
+            data = file.read(max_bytes + 1)
     except OSError as error:
         raise BadFile(f"{path}: {error.strerror}") from None
-    if len(data) > MAX_BYTES:
-        raise BadFile(f"{path}: the file is larger than the limit of {MAX_BYTES:,} bytes")
+    if len(data) > max_bytes:
+        raise BadFile(f"{path}: the file is larger than the limit of {max_bytes:,} bytes")
     if data.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
         encoding = "utf-32"
     elif data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
@@ -55,4 +56,4 @@ def _read_text(path: Path) -> str:
     else:
         encoding = "utf-8-sig"
     # Only comments can hold letters, so their code page does not matter. DOS ends a file in ^Z.
-    return data.decode(encoding, errors="replace").rstrip("\x1a")
+    return re.sub(r"\r\n?", "\n", data.decode(encoding, errors="replace").rstrip("\x1a"))

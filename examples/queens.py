@@ -8,6 +8,8 @@ from collections.abc import Generator, Sequence
 from itertools import combinations
 from typing import Any
 
+from reporting import add_run_options, improvements, run_options
+
 from mcp import Variable, all_different, base_search, dfs, do, int_vars, post
 
 
@@ -28,17 +30,21 @@ def is_peaceful(columns: Sequence[int]) -> bool:
 def main() -> None:
     parser = argparse.ArgumentParser(description="Count the placements of n queens.")
     parser.add_argument("n", nargs="?", type=int, default=8)
+    add_run_options(parser)
     options = parser.parse_args()
     if options.n < 1:
         parser.error("n must be 1 or more")
 
-    run = dfs(queens(options.n) >> (lambda qs: base_search(qs, "first_fail")))
-    for columns in run:
+    run = dfs(
+        queens(options.n) >> (lambda qs: base_search(qs, "first_fail")), **run_options(options)
+    )
+    for columns in improvements(run):
         assert is_peaceful(columns)
         if run.stats.solutions == 1:
             for column in columns:
                 print(" ".join("Q" if c == column else "." for c in range(options.n)))
-    print(f"{run.stats.solutions} solutions in {run.stats.nodes} nodes")
+    found = f"{run.stats.solutions} solutions in {run.stats.nodes} nodes"
+    print(found if run.exhaustive else f"at least {found}")
 
 
 if __name__ == "__main__":

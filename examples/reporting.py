@@ -1,18 +1,29 @@
-"""What the optimising examples share: their options, and an honest last word."""
+"""What the examples share: their options, and an honest last word."""
 
 import argparse
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from typing import Any, TypeVar
 
-from mcp import Run
+from mcp import Run, dfs, fail
 
 A = TypeVar("A")
 
 
-def add_run_options(parser: argparse.ArgumentParser) -> None:
+def add_run_options(
+    parser: argparse.ArgumentParser, solvers: Sequence[str] = ("fd", "gecode")
+) -> None:
+    parser.add_argument("--solver", type=installed, choices=solvers, default=solvers[0])
     parser.add_argument("--time-limit", type=seconds, metavar="SECONDS")
     parser.add_argument("--progress", action="store_true", help="show a live line on stderr")
+
+
+def installed(solver: str) -> str:
+    try:
+        dfs(fail, solver=solver)
+    except (ImportError, ValueError) as error:
+        raise argparse.ArgumentTypeError(str(error)) from None
+    return solver
 
 
 def seconds(text: str) -> float:
@@ -22,7 +33,11 @@ def seconds(text: str) -> float:
 
 
 def run_options(options: argparse.Namespace) -> dict[str, Any]:
-    return {"time_limit": options.time_limit, "progress": options.progress}
+    return {
+        "solver": options.solver,
+        "time_limit": options.time_limit,
+        "progress": options.progress,
+    }
 
 
 def improvements(run: Run[A]) -> Iterator[A]:

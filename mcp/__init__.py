@@ -19,6 +19,7 @@ from .expressions.functions import (
     table,
     ub,
 )
+from .expressions.structures import circuit, count, cumulative, inverse, lex_less, no_overlap
 from .expressions.terms import Expr, Variable
 from .interpreters.queues import Queue
 from .interpreters.run import Run, best_first, bfs, dfs, interpreter
@@ -43,8 +44,10 @@ from .protocol import (
     statistic,
 )
 from .solvers.interface import Solver, State
+from .solvers.trailing import Report, Trail, TrailingSolver
 from .transformers.and_ import and_
 from .transformers.base_search import base_search
+from .transformers.branch_fractional import branch_fractional
 from .transformers.distinct import distinct
 from .transformers.ifthenelse import ifthenelse
 from .transformers.iteration import (
@@ -57,7 +60,7 @@ from .transformers.iteration import (
     restart_flip,
 )
 from .transformers.limits import dbs, exh_once, hotstart, limit, once
-from .transformers.model import bool_var, bool_vars, int_var, int_vars, value
+from .transformers.model import bool_var, bool_vars, int_var, int_vars, real_var, value
 from .transformers.objective import objective
 from .transformers.optimisation import bab, dicho, lns, maximize, minimize, probe, restart_bab
 from .transformers.or_ import or_
@@ -75,12 +78,13 @@ __all__ = [
     # The monad
     "Search", "pure", "fail", "prune", "alt", "choose", "stream", "guard", "defer", "do",
     # Models
-    "Expr", "Variable", "int_var", "int_vars", "bool_var", "bool_vars", "post", "value",
+    "Expr", "Variable", "int_var", "int_vars", "bool_var", "bool_vars", "real_var", "post", "value",
     "lb", "ub", "size", "minimum", "maximum", "element", "not_", "all_of", "any_of", "implies",
     "all_different", "table", "member", "inf", "NotFixed", "Unsupported",
+    "no_overlap", "cumulative", "circuit", "inverse", "count", "lex_less",
     # Primitives
-    "base_search", "and_", "or_", "portfolio", "restart", "ifthenelse", "let", "assign",
-    "priority", "objective", "distinct", "tap",
+    "base_search", "branch_fractional", "and_", "or_", "portfolio", "restart", "ifthenelse",
+    "let", "assign", "priority", "objective", "distinct", "tap",
     "depth", "discrepancies", "nodes", "failures", "solutions", "elapsed",
     # Derived combinators
     "limit", "once", "exh_once", "dbs", "hotstart", "for_", "lds", "iterative_restart",
@@ -91,6 +95,6 @@ __all__ = [
     # Extending
     "Transformer", "Statistic", "statistic", "Node", "Status", "SUCCESS", "FAILURE", "PRUNED",
     "Go", "Post", "Rank", "Stop", "Again", "primitive", "branch", "Context",
-    "Queue", "interpreter", "Solver", "State", "Flat",
+    "Queue", "interpreter", "Solver", "State", "Flat", "TrailingSolver", "Trail", "Report",
 ]
 # fmt: on

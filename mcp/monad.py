@@ -75,8 +75,11 @@ class Search(SupportsKind1["Search[Any]", A_co], Container1[A_co]):  # type: ign
     def __iter__(self) -> NoReturn:
         raise TypeError(
             "a search only describes a tree: iterate over dfs(search) to run it, "
-            "and in a @do body write yield, not yield from"
+            "and in a @do body write `a, b = yield search`, with a plain yield"
         )
+
+    def __getitem__(self, _: object) -> NoReturn:
+        raise TypeError("a search has no items: is a yield missing, as in `xs = yield model()`?")
 
     def __repr__(self) -> str:
         return "fail" if self is fail else "prune" if self is prune else "<Search>"

@@ -3,6 +3,8 @@ from pathlib import Path
 import pytest
 from hypothesis import HealthCheck, settings
 
+from .support import installed
+
 settings.register_profile(
     "seeded",
     derandomize=True,
@@ -31,9 +33,10 @@ def compiled(request):
     return request.param
 
 
-@pytest.fixture(params=["fd"])
+@pytest.fixture(params=["fd", "gecode"])
 def solver(request):
-    return request.param
+    """Each finite-domain solver."""
+    return installed(request.param)
 
 
 @pytest.fixture

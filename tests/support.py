@@ -3,9 +3,19 @@
 import itertools
 import operator
 
+import pytest
+
 from mcp import *
 
 INTERPRETERS = [dfs, bfs, best_first]
+
+
+def installed(solver):
+    try:
+        dfs(fail, solver=solver)
+    except ImportError as error:
+        pytest.skip(str(error))
+    return solver
 
 
 def bits(build=lambda t: t):

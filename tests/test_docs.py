@@ -13,6 +13,8 @@ import pytest
 import mcp
 import mcp.laws
 
+from .support import installed
+
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 PICTURES = ROOT / "docs" / "pictures"
@@ -23,6 +25,8 @@ each_page = pytest.mark.parametrize("page", PAGES, ids=lambda page: str(page.rel
 
 @each_page
 def test_its_code(page, tmp_path, monkeypatch, request):
+    if page.name == "solvers.md":
+        installed("highs")
     monkeypatch.chdir(tmp_path)
     monkeypatch.setitem(sys.modules, "page", module := types.ModuleType("page"))
     for number, (language, code, expected) in enumerate(BLOCK.findall(page.read_text("utf-8"))):

@@ -20,7 +20,7 @@ def main() -> int:
         parser.error(f"there is no file {options.file}")
     os.environ["COURSE_ANSWERS"] = str(options.file.resolve())
     checks = Path(__file__).resolve().parent / "checks" / f"check_{options.lesson}.py"
-    return pytest.main([str(checks), "-v", "--tb=short", "--no-header", "-p", "no:cacheprovider"])
+    return pytest.main([str(checks), "-v", "-rN", "--no-header", "-p", "no:cacheprovider"])
 
 
 if __name__ == "__main__":

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
+from math import inf
 from typing import NamedTuple
 
 from ..errors import Unsupported
@@ -43,7 +44,7 @@ class Builder:
     def emit(self, name: str, *args: object) -> None:
         self.target.post(Flat(name, args))
 
-    def fresh(self, lo: int, hi: int, kind: type = int) -> int:
+    def fresh(self, lo: float, hi: float, kind: type = int) -> int:
         return self.target.add_variable(lo, hi, kind)
 
     def bounds(self, form: Linear) -> Interval:
@@ -59,13 +60,18 @@ class Builder:
         return lo, hi
 
     def variable(self, form: Linear) -> int:
-        """A variable equal to `form`."""
+        """An integer variable equal to `form`."""
         view = form.as_view()
         if view and view[1] == 0:
             return view[0]
         variable = self.fresh(*self.bounds(form))
         if form.terms:
             self.require(Comparison("eq", difference(form, of_variable(variable))))
+        return variable
+
+    def real_variable(self, form: Linear) -> int:
+        variable = self.fresh(-inf, inf, float)
+        self.require(Comparison("eq", difference(form, of_variable(variable))))
         return variable
 
     # Constraints
@@ -152,8 +158,18 @@ class Builder:
         self.emit(f"array_int_{op.name}", result, tuple(map(self.variable, forms)))
         return of_variable(result)
 
+    def count(self, forms: Sequence[Linear], value: Linear) -> Linear:
+        result = self.fresh(0, len(forms))
+        if forms:
+            self.emit("count_eq", tuple(map(self.variable, forms)), self.variable(value), result)
+        return of_variable(result)
+
     def divide(self, a: Linear, b: Linear) -> tuple[Linear, Linear]:
         """Python's `divmod`, for a divisor that is not zero."""
+        if self.target.has_relaxation:  # which would let the quotient be fractional
+            raise Unsupported(
+                "a linear solver cannot take // or %: post a == b * q + r, and label q and r"
+            )
         ends = self.bounds(a), self.bounds(b)
         quotient = of_variable(self.fresh(*ops.FLOORDIV.bounds(*ends)))
         remainder = of_variable(self.fresh(*ops.MOD.bounds(*ends)))

@@ -8,7 +8,7 @@ from fractions import Fraction
 from typing import Any
 
 from .operators import UNKNOWN, Interval
-from .terms import VARIABLE, Call, Expr, Reading, Term
+from .terms import VARIABLE, Call, Expr, Reading, Term, Variable
 
 
 def postorder(roots: Iterable[Term], opens: Callable[[Call], bool] = lambda _: True) -> list[Expr]:
@@ -48,6 +48,14 @@ def program(e: Expr) -> Program:
     except AttributeError:
         e._program = Program(e)
         return e._program
+
+
+def has_reals(e: Term) -> bool:
+    """Does it hold a real variable, or a float?"""
+    parts = [e]
+    if isinstance(e, Expr):
+        parts += [arg for call in program(e).calls for arg in call.args]
+    return any(isinstance(p, float) or (isinstance(p, Variable) and p._is_real) for p in parts)
 
 
 def evaluate(e: Term, read: Callable[[Any], Any], steps: Program | None = None) -> Any:

@@ -14,7 +14,7 @@ from . import operators as ops
 from .builder import Builder, Literal, Signed, as_linear, negation
 from .evaluate import evaluate, postorder, program
 from .flat import Target
-from .global_constraints import GLOBALS
+from .global_constraints import POSTERS, NoPropagator
 from .linear import Comparison, Linear, combination, difference, of_number
 from .ranges import complement
 from .terms import NONLINEAR, VARIABLE, Call, Expr, Term, Variable
@@ -75,7 +75,11 @@ class _Flattener:
         elif not truth:
             self.build.clause([negation((yield self.literal(c)))])
         elif c.op not in ops.COMPARISONS:
-            GLOBALS[c.op.name].post(self.build, (yield self.each_linear(c.args, None)), c.op.data)
+            try:
+                POSTERS[c.op.name](self.build, (yield self.each_linear(c.args, None)), c.op.data)
+            except NoPropagator:
+                assert c.op.decompose is not None
+                yield self.require(c.op.decompose(*c.args), True)
         elif sides := _equivalence(c):
             # `b == (x < y)` reifies the comparison onto `b`, with no variable in between.
             literal = yield self.literal(sides[0])
@@ -133,7 +137,10 @@ class _Flattener:
             holds = self.build.reify((yield self.comparison(c, defined)))
         else:
             forms = yield self.each_linear(c.args, defined)
-            holds = GLOBALS[c.op.name].reify(self.build, forms, c.op.data)
+            if c.op.decompose is None:
+                holds = self.build.membership(forms[0], c.op.data)
+            else:
+                holds = yield self.literal(c.op.decompose(*c.args))
         return self.build.conjunction([holds, *defined])
 
     def disjuncts(self, c: Call, truth: bool) -> Recursive[list[Literal]]:
@@ -218,6 +225,8 @@ class _Flattener:
             return build.absolute(*args)
         if op is ops.MIN or op is ops.MAX:
             return build.extreme(op, args)
+        if op is ops.COUNT:
+            return build.count(args[1:], args[0])
         if op is ops.ELEMENT:
             return self.element(args[0], args[1:], conditions)
         if op is ops.DIV:

@@ -4,8 +4,10 @@ from __future__ import annotations
 
 import reprlib
 from collections.abc import Iterable
+from itertools import combinations
 from typing import Any, SupportsIndex
 
+from ..errors import unknown_name
 from . import operators as ops
 from . import ranges
 from .evaluate import interval, program
@@ -73,9 +75,21 @@ def implies(a: Constraint, b: Constraint) -> Expr:
     return Call(ops.OR, (not_(constraint(a, "implies")), constraint(b, "implies")))
 
 
-def all_different(es: Iterable[TermLike]) -> Expr:
-    """No two of the expressions are equal. Prunes exactly as pairwise `!=` does."""
-    op = Operator("all_different", lambda *xs: len(set(xs)) == len(xs), is_constraint=True)
+def all_different(es: Iterable[TermLike], strength: str = "value") -> Expr:
+    """No two of the expressions are equal.
+
+    Strength "value" prunes exactly as pairwise `!=` does. "bounds" also keeps only bounds, and
+    "domain" only values, that fit in with all the others.
+    """
+    if strength not in (strengths := ("value", "bounds", "domain")):
+        raise unknown_name("strength", strength, strengths)
+    op = Operator(
+        "all_different",
+        lambda *xs: len(set(xs)) == len(xs),
+        is_constraint=True,
+        data=strength,
+        decompose=lambda *xs: all_of(a != b for a, b in combinations(xs, 2)),
+    )
     return Call(op, terms(es, "all_different"))
 
 
@@ -89,7 +103,18 @@ def table(xs: Iterable[TermLike], rows: Iterable[Iterable[SupportsIndex]]) -> Ex
     for row in allowed:
         if len(row) != len(args):
             raise ValueError(f"table has {len(args)} columns, but the row {row} has {len(row)}")
-    op = Operator("table", lambda *row: row in allowed, is_constraint=True, data=tuple(allowed))
+
+    def decompose(*es: Any) -> Expr:
+        cells = {(i, v): es[i] == v for row in allowed for i, v in enumerate(row)}
+        return any_of(all_of(cells[cell] for cell in enumerate(row)) for row in allowed)
+
+    op = Operator(
+        "table",
+        lambda *row: row in allowed,
+        is_constraint=True,
+        data=tuple(allowed),
+        decompose=decompose,
+    )
     return Call(op, args)
 
 
@@ -129,6 +154,8 @@ class DomainReading(Reading):
             return (node.read(leaf),) * 2
 
         e = self.of
+        if self.name != "size" and (bound := node.relaxed_bound(e, self.name == "ub")) is not None:
+            return bound
         lo, hi = leaf_bounds(e) if isinstance(e, Variable) else interval(e, leaf_bounds)
         if self.name != "size":
             return lo if self.name == "lb" else hi

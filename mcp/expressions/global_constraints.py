@@ -1,68 +1,84 @@
-"""How each global constraint is posted, and how it is reified."""
+"""How each global constraint is handed to a solver's own propagator."""
 
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
-from itertools import combinations
-from typing import Any, NamedTuple
+from typing import Any
 
-from .builder import Builder, Literal
+from .builder import Builder
 from .flat import FALSE
-from .linear import Comparison, Linear, difference, of_number
+from .linear import Comparison, Linear, difference
+
+Forms = Sequence[Linear]
+Split = Callable[[Forms], list[Forms]]
 
 
-class Global(NamedTuple):
-    """Both functions take a builder, the arguments and the operator's data."""
-
-    post: Callable[[Builder, Sequence[Linear], Any], None]
-    reify: Callable[[Builder, Sequence[Linear], Any], Literal]
+class NoPropagator(Exception):
+    """The constraint must be decomposed."""
 
 
-def _post_all_different(build: Builder, forms: Sequence[Linear], _: None) -> None:
+def _all_different(build: Builder, forms: Forms, strength: str) -> None:
     constants = [form for form in forms if not form.terms]
     views = [view for form in forms if (view := form.as_view())]
+    others = [form for form in forms if form.terms and not form.as_view()]
+    if strength != "value":
+        views, others = views + [(build.variable(form), 0) for form in others], []
     if len(set(views)) < len(views) or len({c.constant for c in constants}) < len(constants):
         build.target.post(FALSE)
     elif views and len(views) + len(constants) > 1:
         views += [(build.variable(constant), 0) for constant in constants]
-        build.emit("all_different_int", *zip(*views, strict=True))
+        name = "int" if strength == "value" else strength
+        build.emit(f"all_different_{name}", *zip(*views, strict=True))
     # Anything but `variable + constant` goes pair by pair: a new variable would prune otherwise.
     earlier = [form for form in forms if form.as_view()] + constants
-    for form in forms:
-        if form.terms and not form.as_view():
-            for other in earlier:
-                build.require(Comparison("ne", difference(form, other)))
-            earlier.append(form)
+    for form in others:
+        for other in earlier:
+            build.require(Comparison("ne", difference(form, other)))
+        earlier.append(form)
 
 
-def _reify_all_different(build: Builder, forms: Sequence[Linear], _: None) -> Literal:
-    pairs = combinations(forms, 2)
-    return build.conjunction([build.reify(Comparison("ne", difference(*pair))) for pair in pairs])
+def _table(build: Builder, forms: Forms, rows: Sequence[tuple[int, ...]]) -> None:
+    if not rows or not forms:
+        raise NoPropagator
+    build.emit("table_int", tuple(map(build.variable, forms)), rows)
 
 
-def _post_table(build: Builder, forms: Sequence[Linear], rows: Sequence[tuple[int, ...]]) -> None:
-    if not rows:
-        build.target.post(FALSE)
-    elif forms:
-        build.emit("table_int", tuple(map(build.variable, forms)), rows)
+def _over_lists(name: str) -> Callable[[Builder, Forms, Split], None]:
+    def post(build: Builder, forms: Forms, split: Split) -> None:
+        if not all(split(forms)):
+            raise NoPropagator
+        build.emit(name, *(tuple(map(build.variable, one)) for one in split(forms)))
+
+    return post
 
 
-def _reify_table(build: Builder, forms: Sequence[Linear], rows: Any) -> Literal:
-    cells = dict.fromkeys(cell for row in rows for cell in enumerate(row))
-    equal = {
-        (column, value): build.reify(Comparison("eq", difference(forms[column], of_number(value))))
-        for column, value in cells
-    }
-    return build.disjunction(
-        [build.conjunction(map(equal.__getitem__, enumerate(r))) for r in rows]
-    )
+def _tasks(build: Builder, starts: Forms, *amounts: Forms) -> list[tuple[Any, ...]]:
+    """The starts and the constant amounts of those tasks that use the resource at all."""
+    if any(form.terms or build.bounds(form)[0] < 0 for one in amounts for form in one):
+        raise NoPropagator
+    tasks = zip(starts, *([form.constant for form in one] for one in amounts), strict=True)
+    busy = [(build.variable(start), *numbers) for start, *numbers in tasks if all(numbers)]
+    if not busy:
+        raise NoPropagator
+    return list(zip(*busy, strict=True))
 
 
-GLOBALS: dict[str, Global] = {
-    "all_different": Global(_post_all_different, _reify_all_different),
-    "table": Global(_post_table, _reify_table),
-    "member": Global(
-        lambda build, forms, allowed: build.restrict(build.variable(forms[0]), allowed),
-        lambda build, forms, allowed: build.membership(forms[0], allowed),
-    ),
+def _no_overlap(build: Builder, forms: Forms, split: Split) -> None:
+    build.emit("disjunctive", *_tasks(build, *split(forms)))
+
+
+def _cumulative(build: Builder, forms: Forms, split: Split) -> None:
+    *lists, [capacity] = split(forms)
+    build.emit("cumulative", *_tasks(build, *lists), build.variable(capacity))
+
+
+POSTERS: dict[str, Callable[[Builder, Forms, Any], None]] = {
+    "member": lambda build, forms, allowed: build.restrict(build.variable(forms[0]), allowed),
+    "all_different": _all_different,
+    "table": _table,
+    "no_overlap": _no_overlap,
+    "cumulative": _cumulative,
+    "circuit": _over_lists("circuit"),
+    "inverse": _over_lists("inverse"),
+    "lex_less": _over_lists("lex_less_int"),
 }

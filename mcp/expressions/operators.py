@@ -25,6 +25,8 @@ class Operator:
     """For an operator that can be undefined: is it defined all over these intervals?"""
     data: Any = None
     """The constant part of a global constraint, such as the rows of a table."""
+    decompose: Callable[..., Any] | None = None
+    """For a global constraint: the same in simpler constraints, given its arguments."""
 
 
 def _hull(values: list[Any]) -> Interval:
@@ -103,6 +105,7 @@ ELEMENT = Operator(
     _element_bounds,
     is_total=lambda index, *items: bool(index[0] >= 0 and index[1] < len(items)),
 )
+COUNT = Operator("count", lambda value, *xs: xs.count(value), lambda _, *xs: (0, len(xs)))
 
 EQ = Operator("==", operator.eq, _equal, True)
 NE = Operator("!=", operator.ne, lambda a, b: _negated(_equal(a, b)), True)

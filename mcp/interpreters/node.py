@@ -6,9 +6,9 @@ from collections.abc import Iterable, Sequence
 from random import Random
 from typing import Any
 
-from ..errors import Inconsistent, NotFixed
+from ..errors import Inconsistent, NotFixed, Unsupported
 from ..expressions.builder import Builder
-from ..expressions.evaluate import Program, evaluate, ground, program
+from ..expressions.evaluate import Program, evaluate, ground, has_reals, program
 from ..expressions.flatten import linear_form, post_constraint
 from ..expressions.terms import Call, Constraint, Expr, Term, Variable, constraint, term
 from ..monad import Search
@@ -16,8 +16,10 @@ from ..protocol import Inspector, SearchVariable, StatisticReading, Stats
 from ..scopes import Linked, Scope
 from ..solvers.interface import Decision, State
 from .origins import Alias, Origin
+from .relaxation import Cost, plain_form
 
-OBJECTIVE = "objective"
+# Keys of `locals`, beside the slots of transformers.
+OBJECTIVE, RELAXED_COST = "objective", "relaxed cost"
 
 
 class TreeNode:
@@ -132,11 +134,16 @@ class TreeNode:
         if not (isinstance(e, Call) and self.state._prefers_bounds and not program(e).readings):
             return e
         self._begin_batch()
-        return self._variable_for(e, self.ground(e))
+        try:
+            return self._variable_for(e, self.ground(e))
+        except Unsupported:  # perhaps only its bounds are too wide for the solver
+            return e
 
     def _variable_for(self, e: Term, grounded: Term) -> Variable:
-        index = Builder(self.state).variable(linear_form(self.state, grounded))
-        return Variable(index, e, self.origin, int)
+        build, form = Builder(self.state), linear_form(self.state, grounded)
+        if form.is_real:
+            return Variable(build.real_variable(form), e, self.origin, float)
+        return Variable(build.variable(form), e, self.origin, int)
 
     def _begin_batch(self) -> tuple[State, Origin]:
         self.origin = Origin(self.origin.loop, self.origin)
@@ -166,7 +173,11 @@ class TreeNode:
 
     def _fixed_alias(self, e: Expr) -> Variable | None:
         alias = self.origin.alias(e)
-        if alias and alias.readings == self._readings(e) and self.size(alias.variable) == 1:
+        if (
+            alias
+            and alias.readings == self._readings(e)
+            and (alias.variable._is_real or self.size(alias.variable) == 1)
+        ):
             return alias.variable
         return None
 
@@ -177,6 +188,8 @@ class TreeNode:
         if not isinstance(leaf, Variable):
             return leaf._read(self)
         lo, hi = self.bounds(leaf)
+        if lo != hi and leaf._is_real:
+            return self.state.relaxed(leaf._index)
         if lo != hi:
             raise NotFixed(
                 f"{leaf.name} has no value yet, only the bounds {lo}..{hi}: label it first with "
@@ -190,7 +203,16 @@ class TreeNode:
 
     def size(self, variable: Variable) -> int:
         self.origin.require(variable)
+        if variable._is_real:
+            raise Unsupported(f"{variable.name} is real, so it has no size: read lb and ub of it")
         return self.consult().size(variable._index)
+
+    def relaxed_bound(self, e: Term, is_upper: bool) -> Any:
+        """The relaxation's bound on `e`, if `e` is the objective and it has that side."""
+        cost: Cost | None = self.locals.get(RELAXED_COST)
+        if cost is None or cost.sign_of(e) != (-1 if is_upper else 1):
+            return None
+        return cost.bound_on(e, self.consult().objective_bound())
 
     def statistic(self, reading: StatisticReading) -> Any:
         loop = self.origin.loop
@@ -241,8 +263,23 @@ class TreeNode:
     def is_ranked(self) -> bool:
         return bool(self.origin.loop.queue.is_ranked)
 
-    def _declare_objective(self, cost: Term, is_negated: bool) -> None:
+    def _declare_objective(self, cost: Term, is_negated: bool, is_closing: bool) -> None:
+        is_new = self.locals.get(OBJECTIVE, [None])[0] is not cost
         self.locals = {**self.locals, OBJECTIVE: (cost, is_negated)}
+        if not (is_new and self.state.has_relaxation):
+            return
+        self.ground(cost)  # refuses the variables of another run
+        form, relaxed = plain_form(cost), self.locals.get(RELAXED_COST)
+        if relaxed and form and relaxed.form == form:
+            return
+        if is_closing:
+            if has_reals(cost):  # its value was read while the relaxation minimised something else
+                raise Unsupported("an optimiser over reals cannot have another objective inside it")
+        elif form:
+            self._begin_batch()[0].minimize(form.terms)
+            self.locals[RELAXED_COST] = Cost(form)
+        elif has_reals(cost):
+            raise Unsupported("an objective over reals must be linear, with constant coefficients")
 
     def _count_restart(self) -> None:
         self.origin.loop.restarts += 1

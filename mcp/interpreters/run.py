@@ -15,7 +15,7 @@ from ..errors import TimeUp
 from ..expressions.terms import integer
 from ..monad import Search
 from ..protocol import Stats
-from ..solvers import find_solver
+from ..solvers import DEFAULT_SOLVER, find_solver
 from ..solvers.interface import Solver
 from .loop import Loop
 from .observed import ObservedLoop, Observer
@@ -158,7 +158,7 @@ def interpreter(new_queue: Callable[[], Queue], name: str = "interpreter") -> In
     def interpret(
         s: Search[A],
         *,
-        solver: str | Solver = "fd",
+        solver: str | Solver = DEFAULT_SOLVER,
         compiled: bool | None = None,
         seed: int = 0,
         time_limit: float | None = None,

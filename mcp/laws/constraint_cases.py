@@ -4,12 +4,13 @@ A case is one function. Called with `Library` and variables it makes the constra
 `Plain` and integers it gives the truth, by Python's own arithmetic.
 """
 
+import itertools
 import operator
 from collections.abc import Callable
 from types import SimpleNamespace
 from typing import Any
 
-from ..expressions import functions
+from ..expressions import functions, structures
 
 Case = Callable[[Any, Any, Any, Any], Any]
 
@@ -35,14 +36,40 @@ def _strict(function: Callable[..., Any], otherwise: object = _Undefined()) -> C
     return checked
 
 
-Library = SimpleNamespace(div=operator.floordiv, mod=operator.mod, **vars(functions))
+def _is_tour(successors: list[int]) -> bool:
+    places = range(len(successors))
+    orders = itertools.permutations(places) if sorted(successors) == list(places) else ()
+    return any(
+        [successors[place] for place in order] == [*order[1:], *order[:1]] for order in orders
+    )
+
+
+def _is_within_capacity(starts: Any, durations: Any, demands: Any, capacity: int) -> bool:
+    tasks = zip(starts, durations, demands, strict=True)
+    units = [time for s, d, demand in tasks for time in range(s, s + d) for _ in range(demand)]
+    return min([*durations, *demands, capacity]) >= 0 and all(
+        units.count(t) <= capacity for t in units
+    )
+
+
+Library = SimpleNamespace(
+    div=operator.floordiv, mod=operator.mod, **vars(functions) | vars(structures)
+)
 Plain = SimpleNamespace(
     div=_strict(lambda a, b: a // b if b else _Undefined()),
     mod=_strict(lambda a, b: a % b if b else _Undefined()),
     element=_strict(lambda es, i: es[i] if 0 <= i < len(es) else _Undefined()),
     minimum=_strict(min),
     maximum=_strict(max),
-    all_different=_strict(lambda es: len(set(es)) == len(es), False),
+    all_different=_strict(lambda es, _="": len(set(es)) == len(es), False),
+    count=_strict(lambda es, value: sum(e == value for e in es)),
+    lex_less=_strict(operator.lt, False),
+    inverse=_strict(
+        lambda xs, ys: sorted(enumerate(xs)) == sorted((y, j) for j, y in enumerate(ys)), False
+    ),
+    circuit=_strict(_is_tour, False),
+    cumulative=_strict(_is_within_capacity, False),
+    no_overlap=_strict(lambda ss, ds: _is_within_capacity(ss, ds, [1] * len(ss), 1), False),
     table=_strict(lambda es, rows: tuple(es) in rows, False),
     member=_strict(lambda e, values: e in values, False),
     all_of=all,
@@ -62,6 +89,8 @@ CASES: dict[str, Case] = {
     "sum": lambda m, x, y, z: x + y == z,
     "parity": lambda m, x, y, z: 2 * x == 2 * y + 1,
     "cancelling": lambda m, x, y, z: x - x + 0 * z <= y,
+    "at most": lambda m, x, y, z: x + y + z <= 1,
+    "unary ne": lambda m, x, y, z: x != 1,
     "ne": lambda m, x, y, z: x != y + 1,
     "long ne": lambda m, x, y, z: 2 * x + y != 3 * z,
     "times": lambda m, x, y, z: x * y == z,
@@ -95,6 +124,24 @@ CASES: dict[str, Case] = {
     "all_different terms": lambda m, x, y, z: m.all_different([x - y, -z, 2 * x, y * z, y]),
     "all_different of div": lambda m, x, y, z: m.all_different([m.div(x, y), z]),
     "all_different of none": lambda m, x, y, z: m.all_different([]),
+    "all_different bounds": lambda m, x, y, z: m.all_different([x, y + 1, -z, 0], "bounds"),
+    "all_different domain": lambda m, x, y, z: m.all_different([x, y - 1, z * z, 1], "domain"),
+    "count": lambda m, x, y, z: m.count([x, y, z, 1], 1) == 2,
+    "count of a variable": lambda m, x, y, z: m.count([x, y + 1, 0], z) >= y,
+    "count of none": lambda m, x, y, z: m.count([], x) == y,
+    "lex_less": lambda m, x, y, z: m.lex_less([x, y, 0], [z, x, y]),
+    "lex_less of a prefix": lambda m, x, y, z: m.lex_less([x, y], [y, z, 1]),
+    "lex_less of a longer": lambda m, x, y, z: m.lex_less([x, y], [z]),
+    "inverse": lambda m, x, y, z: m.inverse([x, y, z], [z, x, y]),
+    "inverse of terms": lambda m, x, y, z: m.inverse([x + 1, y], [-z, 1 - abs(z)]),
+    "circuit": lambda m, x, y, z: m.circuit([x, y, z]),
+    "circuit of four": lambda m, x, y, z: m.circuit([x + 1, y + 1, z + 2, 1]),
+    "circuit of one": lambda m, x, y, z: m.circuit([x]),
+    "no_overlap": lambda m, x, y, z: m.no_overlap([x, y, z, 0], [2, 1, 1, 0]),
+    "no_overlap of variable length": lambda m, x, y, z: m.no_overlap([x, y], [z, 2]),
+    "cumulative": lambda m, x, y, z: m.cumulative([x, y, z, 0], [2, 3, 1, 2], [1, 2, 2, 0], 3),
+    "cumulative capacity": lambda m, x, y, z: m.cumulative([x, y], [2, 2], [1, 2], z + 1),
+    "cumulative demand": lambda m, x, y, z: m.cumulative([x, 0], [y, 2], [z, 1], 2),
     "table": lambda m, x, y, z: m.table([x, y, z], ROWS),
     "table of terms": lambda m, x, y, z: m.table([x + y, 1, -z], ROWS),
     "empty table": lambda m, x, y, z: m.table([x], []),

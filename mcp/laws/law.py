@@ -14,7 +14,7 @@ from hypothesis import strategies as st
 from ..interpreters.run import best_first, bfs, dfs
 from ..monad import Search
 from . import strategies
-from .outcomes import SAME_TREE, Equivalence, Outcome, TooLarge, observe
+from .outcomes import SAME_OPTIMUM, SAME_TREE, Equivalence, Outcome, TooLarge, observe
 from .terms import Term
 
 T = TypeVar("T")
@@ -87,7 +87,9 @@ def smallest_failure(
         hypothesis.find(cases, fails, settings=settings, random=Random(seed))
     except hypothesis.errors.NoSuchExample:
         if not tested:
-            raise ValueError("nothing was tested: each case was too large or ruled out") from None
+            raise ValueError(
+                "nothing was tested: each case was too large, ruled out, or lacked an objective"
+            ) from None
     except hypothesis.errors.Flaky:
         if not failures:
             raise
@@ -163,7 +165,10 @@ class Law:
         for interpreter in self.interpreters:
             pair = interpreter if isinstance(interpreter, tuple) else (interpreter, interpreter)
             left, right = (observe(side(i), pair[i], **options) for i in (0, 1))
-            if self.when is None or self.when(left, right):
+            is_beside_the_point = (
+                self.equivalence is SAME_OPTIMUM and left.objective is right.objective is None
+            )
+            if not is_beside_the_point and (self.when is None or self.when(left, right)):
                 applies = True
                 if not self.equivalence.holds(left, right):
                     claim = f"{self.name}: not {self.equivalence.name} under {_named(interpreter)}"

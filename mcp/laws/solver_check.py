@@ -88,16 +88,16 @@ def _using(name: str, sharing: Sequence[int], use: str, values: range) -> Genera
     xs = yield _variables(max(sharing) + 1, values)
     c = CASES[name](Library, *(xs[i] for i in sharing))
     if use == "posted":
-        return (yield post(c) >> base_search(xs, val="median"))
+        return (yield post(c) >> base_search(xs))
     if use == "negated":
-        return (yield post(not_(c)) >> base_search(xs[::-1], val="split"))[::-1]
+        return (yield post(not_(c)) >> base_search(xs[::-1], val="median"))[::-1]
     if use == "posted at the leaves":
         return (yield base_search(xs) << post(c))
     b = yield bool_var()
     yield post(b == c)
     if use == "reified first":
         yield base_search([b])
-    return (yield base_search([*xs, b], val="median"))
+    return (yield base_search([*xs, b], val="median" if use == "reified first" else "split"))
 
 
 def _check_model(solver: str | Solver, case: Case) -> Counterexample | None:

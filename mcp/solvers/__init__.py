@@ -5,8 +5,10 @@ from importlib import import_module
 from ..errors import unknown_name
 from .interface import Solver
 
+DEFAULT_SOLVER = "fd"
+
 # Each is imported when it is first asked for, since some need optional packages.
-_BUILT_IN = {"fd": "FdSolver"}
+_BUILT_IN = {"fd": "FdSolver", "gecode": "GecodeSolver", "highs": "HighsSolver", "sat": "SatSolver"}
 
 
 def find_solver(solver: str | Solver) -> Solver:

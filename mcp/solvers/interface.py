@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any, Self
 
 from ..errors import Unsupported
@@ -63,8 +63,8 @@ class State(ABC):
     def size(self, variable: int) -> int:
         return ranges.count(self.ranges(variable))
 
-    def values(self, variables: Sequence[int]) -> tuple[int, ...]:
-        """The values of fixed variables."""
+    def values(self, variables: Sequence[int]) -> tuple[Any, ...]:
+        """The values of the variables at the end of a labelling."""
         return tuple(self.bounds(variable)[0] for variable in variables)
 
     def weight(self, variable: int) -> float:
@@ -74,6 +74,9 @@ class State(ABC):
     def commit(self, decision: Decision) -> bool:
         """Add a decision and propagate."""
         variable, relation, value = decision
+        if relation == "!=" and value in (ends := self.bounds(variable)):
+            # As a bound, which even a solver that has only intervals can take.
+            relation, value = (">", value) if value == ends[0] else ("<=", value - 1)
         if relation == ">":
             self.post(Flat("int_lin_le", ((-1,), (variable,), -value - 1)))
         else:
@@ -85,10 +88,26 @@ class State(ABC):
         """A faster way to make these selections of `base_search`, if the solver has one."""
         return None
 
+    # For a solver with a linear relaxation, which `propagate` solves.
 
-def refusal(solver: str, constraint: Flat) -> Unsupported:
+    has_relaxation = False
+
+    def minimize(self, coefficients: Mapping[int, float]) -> None:
+        """Make this sum the objective of the relaxation."""
+        raise NotImplementedError
+
+    def relaxed(self, variable: int) -> float:
+        """The variable's value at the optimum of the relaxation."""
+        raise NotImplementedError
+
+    def objective_bound(self) -> float:
+        """The objective's value there; `-inf` if there is no least."""
+        raise NotImplementedError
+
+
+def refusal(solver: str, constraint: Flat, advice: str | None = None) -> Unsupported:
     """The error for a constraint that a solver cannot take."""
-    advice = "choose another solver"
-    if constraint.name.startswith("float_"):
+    if advice is None and constraint.name.startswith("float_"):
         advice = "it holds a float, so round it or scale the constraint to whole numbers"
+    advice = advice or "choose another solver"
     return Unsupported(f"the {solver} solver cannot take {constraint.name}: {advice}")

@@ -42,14 +42,16 @@ def base_search(
 
     def start(node: Context) -> Search[Values]:
         variables = node._as_variables(es)
+        reported = [x._index for x in variables]
+        variables = [x for x in variables if not x._is_real]  # those take the relaxation's values
         indices = [x._index for x in variables]
         labeller = _Labeller(
-            variables, indices, var, val, node.random, node.learned, node._inspector()
+            variables, indices, reported, var, val, node.random, node.learned, node._inspector()
         )
         if callable(val) or var == "impact":
             return labeller.stepwise(0)
         named = isinstance(var, str) and node.consult().picker(indices, var, val)
-        return Labelling(variables, indices, named or labeller.pick)
+        return Labelling(variables, reported, named or labeller.pick)
 
     return Primitive(start, is_sealed=not (callable(var) or callable(val)))
 
@@ -58,6 +60,7 @@ def base_search(
 class _Labeller:
     variables: Sequence[Variable]
     indices: Sequence[int]
+    reported: Sequence[int]
     var: VariableSelection
     val: ValueSelection
     random: Random
@@ -102,7 +105,7 @@ class _Labeller:
             state = node.consult()
             selected = self.select(state, position)
             if selected is None:
-                return pure(state.values(self.indices))
+                return pure(state.values(self.reported))
             rest, x = self.stepwise(selected[0]), selected[1]
             if self.var == "impact":
                 rest = self.observing(x._index, impact.log_space(state, self.indices), rest)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
+from math import inf
 from typing import Any, SupportsIndex, overload
 
 from ..expressions.terms import Expr, TermLike, Variable, integer, term
@@ -32,6 +33,16 @@ def int_vars(
 def bool_vars(n: SupportsIndex, name: str | None = None) -> Search[tuple[Variable, ...]]:
     """Add `n` Boolean variables, and yield them as a tuple."""
     return _variables(n, 0, 1, bool, name)
+
+
+def real_var(lo: float, hi: float, name: str | None = None) -> Search[Variable]:
+    """Add a continuous variable, and yield it. A bound may be infinite."""
+    for end in (lo, hi):
+        if isinstance(term(end), Expr):
+            raise TypeError(f"a bound must be a number, not {end!r}: post a constraint for that")
+    if lo == inf or hi == -inf:
+        raise ValueError(f"no real number lies in {lo}..{hi}")
+    return _variable(float(lo), float(hi), float, name)
 
 
 def _variable(lo: float, hi: float, kind: type, name: str | None) -> Search[Variable]:

@@ -19,9 +19,12 @@ def objective(obj: TermLike, s: Search[Any], *, maximize: bool = False) -> Searc
 def declared(cost: Term, s: Search[A], is_negated: bool) -> Search[A]:
     """`cost` is to fall. The user's objective is `cost`, or its negation."""
 
-    def step(node: Context) -> Search[None]:
-        node._declare_objective(cost, is_negated)
-        return pure(None)
+    def declaration(is_closing: bool) -> Search[None]:
+        def step(node: Context) -> Search[None]:
+            node._declare_objective(cost, is_negated, is_closing)
+            return pure(None)
+
+        return primitive(step)
 
     # Again after `s`, so that the outermost optimiser has the last word.
-    return primitive(step) >> s << primitive(step)
+    return declaration(is_closing=False) >> s << declaration(is_closing=True)

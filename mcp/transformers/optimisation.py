@@ -5,6 +5,8 @@ from math import inf
 from typing import Any, TypeVar
 
 from ..currying import binary_combinator, combinator
+from ..errors import Unsupported
+from ..expressions.evaluate import has_reals
 from ..expressions.functions import all_of, lb, minimum, terms, ub
 from ..expressions.terms import Constraint, Expr, Term, TermLike, term
 from ..monad import Search, fail, guard, prune
@@ -85,6 +87,8 @@ def dicho(obj: TermLike, lo: TermLike, hi: TermLike, s: Search[Any]) -> Search[A
         rounds = restart(low <= high, let((low + high + 1) // 2, lower_half))
         return portfolio([rounds, ifthenelse(unproved, prune, fail)])
 
+    if has_reals(term(obj)):
+        raise Unsupported("dicho halves whole numbers: for a real objective use bab")
     lo, hi = _finite(lo, lb(obj)), _finite(hi, ub(obj))
     return objective(
         obj, let(lo, lambda low: let(hi, lambda high: let(False, lambda u: halving(low, high, u))))

@@ -7,6 +7,7 @@ import reprlib
 from typing import Any
 
 from ..expressions.evaluate import program
+from ..expressions.terms import Variable
 from ..monad import Fail, Prune, Search
 from ..protocol import REPLIES, SearchVariable, Transformer, expressions_of
 from ..scopes import Scope
@@ -62,7 +63,7 @@ def records(scope: Scope, local_records: dict[Any, Any]) -> str:
     return ", ".join(found)
 
 
-def domain(state: State, index: int) -> str:
-    pieces = state.ranges(index)
+def domain(state: State, x: Variable) -> str:
+    pieces = [state.bounds(x._index)] if x._is_real else state.ranges(x._index)
     shown = [f"{lo}" if lo == hi else f"{lo}..{hi}" for lo, hi in pieces[:8]]
     return ", ".join(shown + [f"... {pieces[-1][1]}"] * (len(pieces) > 8))

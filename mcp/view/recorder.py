@@ -166,7 +166,7 @@ class Recorder(Observer):
         if node.decision is None and not node.pending:
             step.node.is_propagated = True
             step.node.domains = tuple(
-                self._shared((name, describe.domain(node.state, x._index)))
+                self._shared((name, describe.domain(node.state, x)))
                 for name, x in self._variables_of(node.origin)
             )
 
@@ -221,7 +221,7 @@ def _decision(child: TreeNode) -> str:
     if child.decision is not None:
         assert isinstance(child.search, Labelling)
         index, relation, value = child.decision
-        name = child.search._variables[child.search._indices.index(index)].name
+        name = next(x.name for x in child.search._variables if x._index == index)
         return f"{describe.printable(name)} {relation} {value}"
     if child.pending:
         return describe.printable(repr(child.pending[0]))

@@ -9,6 +9,8 @@ from number_files import BadFile
 
 from mcp import dfs
 
+from ..support import installed
+
 
 @pytest.fixture
 def output(capsys, monkeypatch):
@@ -26,9 +28,9 @@ def output(capsys, monkeypatch):
         (["queens"], "92 solutions"),
         (["queens", 9], "352 solutions"),
         (["queens", 3], "0 solutions"),
-        (["golomb", 1], "0 is optimal"),
-        (["golomb", 7], "25 is optimal"),
-        (["golomb"], "34 is optimal"),
+        (["golomb", 1], "0 is proved optimal"),
+        (["golomb", 7], "25 is proved optimal"),
+        (["golomb"], "34 is proved optimal"),
         (["sliding_puzzle"], "20 moves"),
         (["jobshop"], "is proved optimal"),
         (["jobshop", "--time-limit", 0], "stopped before the first solution"),
@@ -55,8 +57,8 @@ def test_a_stopped_run_claims_no_proof(output, data):
     ("number", "beam_time", "shapes"),
     [(1, 14, 6), (2, 14, 5), (3, 15, 6), (4, 17, 7), (5, 16, 6), (6, 17, 6)],
 )
-def test_known_treatment_plans(output, data, number, beam_time, shapes):
-    printed = output("radiotherapy", data / f"radiation/0{number}.txt")
+def test_known_treatment_plans(output, data, solver, number, beam_time, shapes):
+    printed = output("radiotherapy", data / f"radiation/0{number}.txt", "--solver", solver)
     assert f"beam time {beam_time} with {shapes} shapes is proved optimal" in printed
 
 
@@ -120,3 +122,74 @@ def test_a_malformed_file_gets_its_line_and_the_cause(tmp_path, read, text, mess
 def test_a_missing_file_gets_no_traceback(output):
     with pytest.raises(SystemExit, match="No such file"):
         output("jobshop", "no such file")
+
+
+def test_golomb_11_on_gecode(output):
+    assert "72 is proved optimal" in output("golomb", 11, "--solver", installed("gecode"))
+
+
+@pytest.mark.parametrize(("number", "optimum"), list(enumerate([666, 655, 597, 590, 593], 1)))
+def test_gecode_reaches_the_published_makespans(data, number, optimum):
+    tasks = jobshop.read_tasks(data / f"jobshop/la0{number}.txt")
+    run = dfs(jobshop.schedule(tasks), solver=installed("gecode"))
+    assert any(jobshop.makespan_of(tasks, start) == optimum for start in run)
+
+
+@pytest.mark.parametrize(
+    ("name", "optimum"), [("flugpl", 1201500), ("egout", 568.1007), ("lseu", 1120)]
+)
+def test_published_mip_optima(output, data, name, optimum):
+    installed("highs")
+    assert f"objective {optimum} is proved optimal" in output("mip", data / f"mip/{name}.mps")
+
+
+def test_the_bakery_against_brute_force(output):
+    installed("highs")
+    best = max(
+        31 * a + 22 * b + 47 * c - 0.5 * max(minutes - 480, 0)
+        for a, b, c in itertools.product(range(13), repeat=3)
+        if (minutes := 45 * a + 20 * b + 70 * c) <= 540 and 8 * a + 7 * b + 5 * c <= 90
+    )
+    assert f"objective {best:g} is proved optimal" in output("mip")
+
+
+@pytest.mark.parametrize(
+    ("name", "models"), [("uf50-01", 24), ("uf50-02", 6), ("uuf50-01", 0), ("uuf50-02", 0)]
+)
+def test_known_model_counts(output, data, name, models):
+    installed("sat")
+    assert output("sat", data / f"cnf/{name}.cnf") == f"{models} models\n"
+
+
+@pytest.mark.parametrize(
+    ("text", "expected"),
+    [
+        ("p cnf 3 2\n1\n2 0 -1\n0\n%\n0\n", "2 models"),
+        ("c only a comment\np cnf 2 0", "4 models"),
+        ("p cnf 1 2\n1 0\n0", "0 models"),
+        ("p cnf 2 1\n1 2", "3 models"),
+    ],
+)
+def test_cnf_files_as_they_are_found(output, tmp_path, text, expected):
+    installed("sat")
+    (tmp_path / "in").write_text(text, encoding="utf-16", newline="\r\n")
+    assert output("sat", tmp_path / "in").startswith(expected)
+    assert output("sat") == "4 models\n"
+
+
+@pytest.mark.parametrize(
+    ("name", "text", "message"),
+    [
+        ("sat", "1 2 0", "line 1: expected `p cnf"),
+        ("sat", "p cnf 2 1\n1 3 0", "line 2: '3' is not one of the 2 variables"),
+        ("sat", "p cnf 2 2\n1 0", "1 clauses, but announced 2"),
+        ("mip", "hello", "not a valid MPS file"),
+        ("mip", "NAME\nROWS\n N C\nCOLUMNS\n X C 1 TYPO 2\nENDATA\n", "TYPO"),
+        ("mip", "NAME\nROWS\n N C\nCOLUMNS\n X C -1\nENDATA\n", "unbounded"),
+    ],
+)
+def test_bad_formulas_and_programs(output, tmp_path, name, text, message):
+    installed({"mip": "highs"}.get(name, name))
+    (tmp_path / "in").write_text(text)
+    with pytest.raises(SystemExit, match=message):
+        output(name, tmp_path / "in")

@@ -5,7 +5,6 @@ import pytest
 
 from mcp import *
 from mcp.laws import Counterexample, check_solver, check_transformer
-from mcp.laws.constraint_cases import CASES
 from mcp.solvers.fd.linear import AtMost as LinearAtMost
 from mcp.solvers.fd.state import FdState
 
@@ -76,10 +75,6 @@ class KnowsItsCaller(Transformer):
 def test_a_broken_transformer_is_caught(broken, complaint):
     with pytest.raises(Counterexample, match=complaint):
         check_transformer(broken())
-
-
-def test_the_built_in_solver_passes():
-    assert check_solver("fd") == list(CASES)
 
 
 @pytest.mark.parametrize(

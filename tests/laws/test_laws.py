@@ -70,6 +70,8 @@ def test_the_strategies_reach_every_combinator():
 def test_a_check_that_tests_nothing_does_not_pass():
     with pytest.raises(ValueError, match="nothing was tested"):
         law(when=lambda *_: False)(lambda s: (s, s)).check(examples=5)
+    with pytest.raises(ValueError, match="lacked an objective"):
+        law(SAME_OPTIMUM)(lambda v: (pure(v), fail)).check(examples=5)
     with pytest.raises(TypeError, match="what is tree"):
         law()(lambda tree: (tree, tree)).check()
     with pytest.raises(TypeError, match="two sides"):

@@ -1,14 +1,14 @@
 """Model answers to lesson 2."""
 
-from itertools import count
+import itertools
 
 from mcp import *
 
 
 @do
 def pairs():
-    a = yield stream(count())
-    b = yield stream(count())
+    a = yield stream(itertools.count())
+    b = yield stream(itertools.count())
     return a, b
 
 

@@ -9,10 +9,10 @@ from mcp import *
 @given(small_lists, st.integers(0, 5))
 def test_keep(answers, values, least):
     kept = found_by(answers["keep"](lambda v: v >= least, choose(values)))
-    assert kept == [v for v in values if v >= least]
+    same(kept, [v for v in values if v >= least])
 
 
 @seeded
 @given(st.integers(1, 4), st.integers(0, 8))
 def test_rulers(answers, n, longest):
-    assert found_by(answers["rulers"](n, longest)) == golomb_rulers(n, longest)
+    same(found_by(answers["rulers"](n, longest)), golomb_rulers(n, longest))

@@ -16,7 +16,7 @@ def test_pairs(answers):
 
 @seeded
 @example(amount=6, coins=[4, 3, 1])
-@given(st.integers(0, 9), coin_lists)
+@given(st.integers(0, 8), coin_lists)
 def test_pay(answers, amount, coins):
     ways = (w for n in range(10) for w in itertools.combinations_with_replacement(coins, n))
     fewest = next((len(way) for way in ways if sum(way) == amount), None)

@@ -9,7 +9,7 @@ from mcp import *
 @given(small_lists)
 def test_numbered(answers, values):
     search = answers["numbered"](choose(values))
-    assert found_by(search) == list(enumerate(values, 1))
+    same(found_by(search), list(enumerate(values, 1)))
     assert found_by(search) == list(enumerate(values, 1)), "the second run goes wrong"
 
 
@@ -21,4 +21,4 @@ def test_improve_by(answers, step, values):
         if not expected or v <= expected[-1] - step:
             expected.append(v)
     search = int_var(0, 5) >> (lambda x: answers["improve_by"](step, x, visiting(values, x)))
-    assert found_by(search) == expected
+    same(found_by(search), expected)

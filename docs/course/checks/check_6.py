@@ -13,7 +13,8 @@ def test_doubling(answers, count):
         expected += range(min(budget - 1, count))  # the root is a node too
         budget *= 2
     found, run = run_of(answers["doubling"](choose(range(count))))
-    assert found == expected and run.exhaustive
+    same(found, expected)
+    expect(run.exhaustive, "the run must end exhaustive")
 
 
 @seeded
@@ -25,4 +26,5 @@ def test_best_by_lds(answers, values):
     by_discrepancies = [values[i] for i in (0, 1, 3, 2, 4, 5)]
     expected = [v for i, v in enumerate(by_discrepancies) if v == min(by_discrepancies[: i + 1])]
     found, run = run_of(int_var(0, 5) >> search)
-    assert found == expected and run.exhaustive
+    same(found, expected)
+    expect(run.exhaustive, "the run must end exhaustive")

@@ -21,7 +21,7 @@ def test_skip(answers, k, values):
 @given(st.lists(st.sampled_from([0, 1, None]), max_size=6))
 def test_no_repeats(answers, values):
     search = answers["NoRepeats"]()(choose(values) >> (lambda v: pure(v) | fail))
-    assert found_by(search | search) == [v for v, _ in itertools.groupby(values)] * 2
+    same(found_by(search | search), [v for v, _ in itertools.groupby(values)] * 2)
 
 
 def test_they_keep_the_protocol(answers):

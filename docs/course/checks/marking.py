@@ -1,6 +1,7 @@
 """What the checkers share."""
 
 import contextlib
+import inspect
 import io
 import itertools
 import runpy
@@ -12,7 +13,7 @@ from hypothesis import strategies as st
 
 from mcp import *
 
-SECONDS = 10
+NODES, SECONDS = 5000, 5
 
 seeded = hypothesis.settings(
     max_examples=60,
@@ -49,11 +50,27 @@ class Answers:
 
 def run_of(search, interpreter=dfs, most=5000):
     """At most `most` solutions, and the run. An answer that never ends must not hang the check."""
-    assert isinstance(search, Search), f"your answer must be a search (a tree), not {search!r}"
-    run = interpreter(limit(nodes < 20_000, search), time_limit=SECONDS)
+    require_tree(search)
+    run = interpreter(limit(nodes < NODES, search), time_limit=SECONDS)
     found = list(itertools.islice(run, most))
-    assert run.stats.nodes < 20_000 and run.stats.seconds < SECONDS, "your search does not end"
+    expect(run.stats.nodes < NODES and run.stats.seconds < SECONDS, "your search does not end")
+    is_wrapped = any(isinstance(solution, Search) for solution in found)
+    expect(not is_wrapped, "a solution is itself a search: return the plain value")
     return found, run
+
+
+def expect(ok, complaint):
+    if not ok:
+        raise AssertionError(complaint)
+
+
+def same(found, expected):
+    expect(found == expected, f"wrong solutions\nyours:    {found}\nexpected: {expected}")
+
+
+def require_tree(answer):
+    hint = ": is @do missing?" if inspect.isgenerator(answer) else ""
+    expect(isinstance(answer, Search), f"your answer must be a search, not {answer!r}{hint}")
 
 
 def found_by(search, interpreter=dfs, most=5000):

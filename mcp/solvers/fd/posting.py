@@ -9,10 +9,12 @@ from ...expressions import ranges as sets
 from ...expressions.flat import Target
 from ...expressions.ranges import Ranges
 from .arithmetic import Absolute, Extreme, Square, Times
-from .different import DiffersFromRest
+from .different import DiffersFromRest, HallIntervals, Matching
 from .linear import Equal, NotEqual, Terms, at_most, more_than
 from .logic import Clause, Implied, Member
 from .lookup import Element, Table
+from .scheduling import Cumulative, Disjunctive
+from .sequences import Count, Inverse, LexLess, NoSubtour
 from .store import Propagator
 
 Propagators = Iterator[Propagator]
@@ -77,9 +79,21 @@ def _member_reified(state: Target, x: int, allowed: Ranges, switch: int) -> Prop
     yield Implied(switch, 0, Member(x, sets.complement(allowed, *state.bounds(x))))
 
 
-def _all_different(_: Target, variables: Sequence[int], offsets: Sequence[int]) -> Propagators:
+def _all_different(
+    stronger: type[HallIntervals | Matching] | None,
+    _: Target,
+    variables: Sequence[int],
+    offsets: Sequence[int],
+) -> Propagators:
     views = list(zip(variables, offsets, strict=True))
-    return (DiffersFromRest(view, views) for view in views)
+    yield from (DiffersFromRest(view, views) for view in views)
+    if stronger:
+        yield stronger(views)
+
+
+def _circuit(state: Target, successors: Sequence[int]) -> Propagators:
+    yield NoSubtour(successors)
+    yield from _all_different(None, state, successors, [0] * len(successors))
 
 
 def _constant_element(state: Target, index: int, items: Sequence[int], z: int) -> Propagators:
@@ -103,5 +117,13 @@ PROPAGATORS: dict[str, Callable[..., Propagators]] = {
     "array_int_element": _constant_element,
     "array_var_int_element": _just(Element),
     "table_int": _just(Table),
-    "all_different_int": _all_different,
+    "all_different_int": partial(_all_different, None),
+    "all_different_bounds": partial(_all_different, HallIntervals),
+    "all_different_domain": partial(_all_different, Matching),
+    "count_eq": _just(Count),
+    "circuit": _circuit,
+    "inverse": _just(Inverse),
+    "lex_less_int": _just(LexLess),
+    "disjunctive": _just(Disjunctive),
+    "cumulative": _just(Cumulative),
 }

@@ -44,7 +44,7 @@ class FdState(State):
 
     def add_variable(self, lo: Any, hi: Any, kind: type) -> int:
         if kind is float:
-            raise Unsupported('the fd solver has no real variables: use solver="highs"')
+            raise Unsupported('the fd solver takes no float or real variable: use solver="highs"')
         self.version = self._shown().define(self.count, lo, hi)
         self.count += 1
         return self.count - 1

@@ -1,0 +1,24 @@
+"""Gecode, through a thin extension. It copies and propagates; the combinators do the search."""
+
+from collections.abc import Callable
+
+from ..interface import Solver, State
+
+try:
+    from . import _native
+except ImportError as error:
+    raise ImportError(
+        'solver="gecode" needs an extension that was not built. Install Gecode 6.2 or later and a '
+        "C++ compiler (on Debian: apt install libgecode-dev g++ python3-dev), and then in a clone "
+        "of monadic-cp run: pip install --force-reinstall ."
+    ) from error
+
+# The native class is the state itself: a wrapper would cost as much as a cheap node does.
+State.register(_native.GecodeState)
+_native.GecodeState._prefers_bounds = True
+_native.GecodeState.has_relaxation = False
+
+
+class GecodeSolver(Solver):
+    def root(self, poll: Callable[[], None] | None) -> State:
+        return _native.root()

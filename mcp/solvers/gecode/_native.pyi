@@ -1,0 +1,5 @@
+from ..interface import State
+
+GecodeState: type[State]
+
+def root() -> State: ...

@@ -1,0 +1,184 @@
+// Flat constraints, as Gecode's own.
+#include <map>
+#include <utility>
+#include <vector>
+
+#include "space.hpp"
+
+using namespace Gecode;
+
+namespace {
+
+// The arguments of one constraint. Each is checked as it is read.
+struct Arguments {
+  ::Space& home;
+  nb::tuple given;
+
+  nb::handle at(size_t i) const {
+    if (i >= given.size()) throw nb::type_error("the constraint lacks an argument");
+    return PyTuple_GET_ITEM(given.ptr(), i);
+  }
+
+  static IntArgs numbers_in(nb::handle sequence) {
+    IntArgs found;
+    for (nb::handle item : sequence) found << to_int(item);
+    return found;
+  }
+
+  int number(size_t i) const { return to_int(at(i)); }
+  IntArgs numbers(size_t i) const { return numbers_in(at(i)); }
+  IntVar integer(size_t i) const { return home.integer(number(i)); }
+  BoolVar boolean(size_t i) const { return home.boolean(number(i)); }
+
+  IntVarArgs integers(size_t i) const {
+    IntVarArgs found;
+    for (int index : numbers(i)) found << home.integer(index);
+    return found;
+  }
+
+  BoolVarArgs booleans(size_t i) const {
+    BoolVarArgs found;
+    for (int index : numbers(i)) found << home.boolean(index);
+    return found;
+  }
+
+  IntSet set(size_t i) const {
+    std::vector<std::pair<int, int>> ranges;
+    for (nb::handle range : at(i)) {
+      IntArgs ends = numbers_in(range);
+      if (ends.size() != 2 || ends[0] > ends[1]) throw nb::value_error("a range is (lo, hi)");
+      ranges.emplace_back(ends[0], ends[1]);
+    }
+    return ranges.empty() ? IntSet::empty : IntSet(std::as_const(ranges));
+  }
+
+  // Global constraints refuse, or mishandle, a variable that occurs twice.
+  IntVarArgs apart(IntVarArgs xs) const {
+    if (!home.failed()) unshare(home, xs, IPL_DOM);
+    return xs;
+  }
+};
+
+IntVarArgs part(IntVarArgs xs, int start, int size) {
+  return size ? xs.slice(start, 1, size) : IntVarArgs();
+}
+
+template <IntRelType relation, bool is_reified>
+void post_linear(const Arguments& a) {
+  bool are_booleans = true;
+  for (int index : a.numbers(1))
+    are_booleans = are_booleans && a.home.is_boolean(index) && !(is_reified && index == a.number(3));
+  auto post = [&](const auto& xs) {
+    if (is_reified) linear(a.home, a.numbers(0), xs, relation, a.number(2), eqv(a.boolean(3)));
+    else linear(a.home, a.numbers(0), xs, relation, a.number(2));
+  };
+  are_booleans ? post(a.booleans(1)) : post(a.integers(1));
+}
+
+template <IntPropLevel strength>
+void post_all_different(const Arguments& a) {
+  IntArgs offsets = a.numbers(1);
+  IntVarArgs xs = a.apart(a.integers(0));
+  bool is_plain = offsets.size() == xs.size();
+  for (int offset : offsets) is_plain = is_plain && offset == 0;
+  if (is_plain) distinct(a.home, xs, strength);
+  else distinct(a.home, offsets, xs, strength);
+}
+
+void post_table(const Arguments& a) {
+  IntVarArgs xs = a.apart(a.integers(0));
+  std::vector<IntArgs> checked;
+  for (nb::handle row : a.at(1)) {
+    checked.push_back(Arguments::numbers_in(row));
+    if (!xs.size() || checked.back().size() != xs.size())
+      throw nb::value_error("each row of a table needs a value for each of its variables");
+  }
+  if (checked.empty()) return a.home.fail();
+  TupleSet rows(xs.size());
+  for (const IntArgs& row : checked) rows.add(row);
+  rows.finalize();
+  extensional(a.home, xs, rows);
+}
+
+// Gecode adds starts, durations and demands up in `int`, without a check.
+void require_small_schedule(const IntVarArgs& starts, const IntArgs& durations) {
+  long long reach = 0;
+  for (const IntVar& start : starts)
+    reach = std::max({reach, -1LL * start.min(), 1LL * start.max()});
+  for (int duration : durations) reach += std::abs(duration);
+  if (reach > Int::Limits::max / 2)
+    throw Refusal("the starts and durations are beyond Gecode's range: narrow the horizon");
+}
+
+const std::map<std::string, void (*)(const Arguments&)> POSTERS = {
+    {"int_lin_le", post_linear<IRT_LQ, false>},
+    {"int_lin_eq", post_linear<IRT_EQ, false>},
+    {"int_lin_ne", post_linear<IRT_NQ, false>},
+    {"int_lin_le_reif", post_linear<IRT_LQ, true>},
+    {"int_lin_eq_reif", post_linear<IRT_EQ, true>},
+    {"int_lin_ne_reif", post_linear<IRT_NQ, true>},
+    {"bool_clause", [](auto& a) { clause(a.home, BOT_OR, a.booleans(0), a.booleans(1), 1); }},
+    {"set_in", [](auto& a) { dom(a.home, a.integer(0), a.set(1)); }},
+    {"set_in_reif", [](auto& a) { dom(a.home, a.integer(0), a.set(1), eqv(a.boolean(2))); }},
+    {"int_times", [](auto& a) { mult(a.home, a.integer(0), a.integer(1), a.integer(2)); }},
+    {"int_abs", [](auto& a) { abs(a.home, a.integer(0), a.integer(1)); }},
+    {"array_int_minimum", [](auto& a) { min(a.home, a.integers(1), a.integer(0)); }},
+    {"array_int_maximum", [](auto& a) { max(a.home, a.integers(1), a.integer(0)); }},
+    {"array_int_element",
+     [](auto& a) {
+       IntVarArgs xs = a.apart({a.integer(0), a.integer(2)});
+       element(a.home, IntSharedArray(a.numbers(1)), xs[0], xs[1]);
+     }},
+    {"array_var_int_element",
+     [](auto& a) {
+       IntVarArgs xs = a.apart(IntVarArgs{a.integer(0), a.integer(2)} + a.integers(1));
+       element(a.home, part(xs, 2, xs.size() - 2), xs[0], xs[1], IPL_DOM);
+     }},
+    {"table_int", post_table},
+    {"all_different_int", post_all_different<IPL_VAL>},
+    {"all_different_bounds", post_all_different<IPL_BND>},
+    {"all_different_domain", post_all_different<IPL_DOM>},
+    {"count_eq",
+     [](auto& a) {
+       IntVarArgs xs = a.apart(IntVarArgs{a.integer(1), a.integer(2)} + a.integers(0));
+       count(a.home, part(xs, 2, xs.size() - 2), xs[0], IRT_EQ, xs[1]);
+     }},
+    {"circuit", [](auto& a) { circuit(a.home, a.apart(a.integers(0))); }},
+    {"inverse",
+     [](auto& a) {
+       int n = a.numbers(0).size();
+       IntVarArgs xs = a.apart(a.integers(0) + a.integers(1));
+       channel(a.home, part(xs, 0, n), part(xs, n, xs.size() - n), IPL_DOM);
+     }},
+    {"lex_less_int",
+     [](auto& a) {
+       int n = a.numbers(0).size();
+       IntVarArgs xs = a.apart(a.integers(0) + a.integers(1));
+       rel(a.home, part(xs, 0, n), IRT_LE, part(xs, n, xs.size() - n));
+     }},
+    {"disjunctive",
+     [](auto& a) {
+       require_small_schedule(a.integers(0), a.numbers(1));
+       unary(a.home, a.apart(a.integers(0)), a.numbers(1));
+     }},
+    {"cumulative",
+     [](auto& a) {
+       require_small_schedule(a.integers(0), a.numbers(1));
+       IntVarArgs xs = a.apart(IntVarArgs{a.integer(3)} + a.integers(0));
+       rel(a.home, xs[0], IRT_GQ, 0);  // Gecode would call a negative capacity out of range
+       if (a.home.failed()) return;
+       cumulative(a.home, xs[0], part(xs, 1, xs.size() - 1), a.numbers(1), a.numbers(2));
+     }},
+};
+
+}  // namespace
+
+void ::Space::post(const std::string& name, nb::tuple arguments) {
+  auto poster = POSTERS.find(name);
+  if (poster == POSTERS.end()) {
+    bool has_float = name.rfind("float_", 0) == 0;
+    throw Refusal("the gecode solver cannot take " + name +
+                  (has_float ? ": it holds a float, so round it or scale the constraint" : ""));
+  }
+  if (!failed()) poster->second(Arguments{*this, arguments});
+}

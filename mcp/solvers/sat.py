@@ -1,0 +1,157 @@
+"""A SAT solver: Boolean variables, clauses and cardinality constraints.
+
+Decisions are assumptions. A SAT solver cannot take a clause back, so each constraint carries an
+activation literal, which is assumed for as long as the constraint is in force. Those of the root
+share one. They need it too: `propagate` does not report what follows from no assumption at all.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator, Sequence
+from typing import Any
+
+from ..errors import Unsupported
+from ..expressions.flat import Flat
+from .interface import refusal
+from .trailing import Report, Trail, TrailingSolver
+
+try:
+    import pysolvers  # type: ignore[import-not-found]
+    from pysat.card import ITotalizer
+    from pysat.solvers import Glucose4
+except ImportError as error:
+    raise ImportError('solver="sat" needs PySAT: run `pip install python-sat`') from error
+
+Clause = list[int]
+_ROOT = 1  # the activation literal of the root. As it is always assumed, it also stands for true.
+
+
+class SatSolver(TrailingSolver):
+    def __init__(self) -> None:
+        super().__init__(_SatTrail)
+
+
+class _Assignment(Report):
+    def __init__(self, implied: Iterable[int], literals: list[int], constants: dict[int, int]):
+        self.implied, self.literals, self.constants = set(implied), literals, constants
+
+    def bounds(self, variable: int) -> tuple[int, int]:
+        if variable in self.constants:
+            return self.constants[variable], self.constants[variable]
+        literal = self.literals[variable]
+        return int(literal in self.implied), int(-literal not in self.implied)
+
+
+class _SatTrail(Trail):
+    def __init__(self) -> None:
+        self.sat = Glucose4()
+        self.top = _ROOT  # the highest literal in use
+        self.literals: list[int] = []  # for each variable; all branches use the same
+        self.constants: dict[int, int] = {}  # never changed, only replaced
+        self.assumptions = [_ROOT]
+        self.is_at_root = True
+        self.activations: dict[Flat, int] = {}
+        self.counters: dict[tuple[int, ...], list[int]] = {}
+
+    def mark(self) -> tuple[int, dict[int, int]]:
+        self.is_at_root = False
+        return len(self.assumptions), self.constants
+
+    def undo(self, mark: tuple[int, dict[int, int]]) -> None:
+        del self.assumptions[mark[0] :]
+        self.constants = mark[1]
+
+    def fresh(self) -> int:
+        self.top += 1
+        return self.top
+
+    def add_variable(self, variable: int, lo: Any, hi: Any, kind: type) -> None:
+        if kind is float or (lo != hi and (lo, hi) != (0, 1)):
+            raise Unsupported(f"the sat solver has only Boolean variables, not one in {lo}..{hi}")
+        if variable == len(self.literals):
+            self.literals.append(self.fresh())
+        if lo == hi:  # such as the value of an objective
+            self.constants = {**self.constants, variable: lo}
+
+    def post(self, constraint: Flat) -> None:
+        if self.constants and constraint.name.startswith("int_lin_"):
+            constraint = self.without_constants(constraint)
+        if constraint not in self.activations:
+            clauses = [[x for x in clause if x != -_ROOT] for clause in self.clauses(constraint)]
+            clauses = [clause for clause in clauses if _ROOT not in clause]
+            if self.is_at_root:
+                active = _ROOT
+            elif len(clauses) == 1 == len(clauses[0]):  # a decision
+                active, clauses = clauses[0][0], []
+            else:
+                active = self.fresh()
+            for clause in clauses:
+                self.sat.add_clause([-active, *clause])
+            self.activations[constraint] = active
+        if self.activations[constraint] != _ROOT:
+            self.assumptions.append(self.activations[constraint])
+
+    def propagate(self) -> Report | None:
+        is_consistent, implied = self.ask(self.sat.propagate)
+        return _Assignment(implied, self.literals, self.constants) if is_consistent else None
+
+    def confirm(self) -> bool:
+        return bool(self.ask(self.sat.solve))
+
+    def ask(self, question: Any) -> Any:
+        try:
+            return question(assumptions=list(dict.fromkeys(self.assumptions)))
+        except pysolvers.error as error:  # PySAT's way to report Ctrl-C
+            raise KeyboardInterrupt from error
+
+    # Constraints as clauses
+
+    def without_constants(self, linear: Flat) -> Flat:
+        coefficients, variables, constant, *switch = linear.args
+        terms = dict(zip(variables, coefficients, strict=True))
+        constant -= sum(terms.pop(x) * self.constants[x] for x in variables if x in self.constants)
+        return Flat(linear.name, (tuple(terms.values()), tuple(terms), constant, *switch))
+
+    def clauses(self, constraint: Flat) -> list[Clause]:
+        name, args = constraint
+        if name == "bool_clause":
+            return [[self.literals[x] for x in args[0]] + [-self.literals[x] for x in args[1]]]
+        if not name.startswith("int_lin_"):
+            raise refusal("sat", constraint)
+        coefficients, variables, constant, *switch = args
+        if not set(coefficients) <= {1, -1}:
+            raise refusal("sat", constraint, "it counts Booleans, but cannot weigh them")
+        counted = tuple(a * self.literals[x] for a, x in zip(coefficients, variables, strict=True))
+        k, relation = constant + coefficients.count(-1), name.split("_")[2]
+        if not switch:
+            return list(self.counting(counted, relation, k))
+        on, opposite = self.literals[switch[0]], {"le": "gt", "eq": "ne", "ne": "eq"}[relation]
+        return [[-on, *clause] for clause in self.counting(counted, relation, k)] + [
+            [on, *clause] for clause in self.counting(counted, opposite, k)
+        ]
+
+    def counting(self, counted: tuple[int, ...], relation: str, k: int) -> Iterator[Clause]:
+        """Clauses that compare the number of true literals with `k`."""
+        negated, rest = tuple(-x for x in counted), len(counted) - k
+        if relation in ("le", "eq"):
+            yield [-self.reaches(counted, k + 1)]
+        if relation in ("gt", "eq"):
+            yield [-self.reaches(negated, rest + (relation == "eq"))]
+        if relation == "ne":
+            yield [-self.reaches(counted, k), -self.reaches(negated, rest)]
+
+    def reaches(self, counted: Sequence[int], k: int) -> int:
+        """A literal that is forced once `k` of these are true. Defining it rules nothing out."""
+        if not 0 < k <= len(counted):
+            return _ROOT if k <= 0 else -_ROOT
+        if len(counted) == 1:
+            return counted[0]
+        if k == len(counted):
+            self.sat.add_clause([self.fresh(), *(-x for x in counted)])
+            return self.top
+        key = tuple(counted)
+        if len(self.counters.get(key, ())) < k:
+            with ITotalizer(list(counted), ubound=k - 1, top_id=self.top) as totalizer:
+                self.sat.append_formula(totalizer.cnf.clauses)
+                self.counters[key], self.top = totalizer.rhs, max(self.top, totalizer.top_id)
+        return self.counters[key][k - 1]

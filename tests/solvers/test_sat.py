@@ -1,0 +1,53 @@
+import itertools
+import math
+
+import pytest
+
+from mcp import *
+
+from ..support import installed
+
+
+@pytest.fixture(autouse=True)
+def pysat():
+    installed("sat")
+
+
+def found(n, make):
+    return list(dfs(bool_vars(n) >> (lambda bs: make(*bs)), solver="sat"))
+
+
+def test_what_is_fixed_at_the_root_is_reported():
+    assert found(2, lambda a, b: post(a) >> post(implies(a, ~b)) >> value([a, b])) == [(1, 0)]
+
+
+def test_a_leaf_is_confirmed():
+    def search(free, a, b):
+        no_way = all_of(implies(free, p | q) for p, q in itertools.product((a, ~a), (b, ~b)))
+        return post(no_way) >> once(base_search([free], val="max"))
+
+    assert found(3, search) == [(0,)]  # unit propagation alone sees nothing wrong with 1
+
+
+@pytest.mark.parametrize("k", range(-1, 8))
+def test_cardinalities(k):
+    def count_of(make):
+        return len(found(7, lambda b, *bs: post(make(b, sum(bs))) >> base_search(bs)))
+
+    exactly = [math.comb(6, n) if n >= 0 else 0 for n in range(-1, 8)]
+    assert count_of(lambda _, total: total == k) == exactly[k + 1]
+    assert count_of(lambda _, total: total != k) == 64 - exactly[k + 1]
+    assert count_of(lambda b, total: b & (b == (total <= k))) == sum(exactly[: k + 2])
+
+
+@pytest.mark.parametrize(
+    ("make", "message"),
+    [
+        (lambda a, b: post(2 * a + 3 * b <= 4), "int_lin_le: it counts"),
+        (lambda a, b: post(all_different([a, b])), "all_different"),
+        (lambda a, b: int_var(0, 5), "only Boolean variables"),
+    ],
+)
+def test_what_it_cannot_take_is_refused(make, message):
+    with pytest.raises(Unsupported, match=message):
+        found(2, make)
