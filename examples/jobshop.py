@@ -19,6 +19,7 @@ from reporting import add_run_options, improvements, run_options, verdict
 
 from mcp import (
     Expr,
+    Search,
     Variable,
     and_,
     bab,
@@ -74,8 +75,14 @@ def rivals(tasks: Sequence[Task]) -> list[tuple[int, int]]:
     return [(i, j) for i, j in combinations(busy, 2) if tasks[i].machine == tasks[j].machine]
 
 
+class Shop(NamedTuple):
+    start: Sequence[Variable]
+    makespan: Variable
+    pair_of: dict[Variable, tuple[int, int]]  # a Boolean for each pair: does the first go first?
+
+
 @do
-def schedule(tasks: Sequence[Task]) -> Generator[Any, Any, Any]:
+def shop(tasks: Sequence[Task]) -> Generator[Any, Any, Shop]:
     horizon = sum(task.duration for task in tasks)
     start = yield int_vars(len(tasks), 0, horizon, "start")
     makespan = yield int_var(0, horizon, "makespan")
@@ -92,10 +99,16 @@ def schedule(tasks: Sequence[Task]) -> Generator[Any, Any, Any]:
         i_first = yield bool_var(f"prec[{i},{j}]")
         yield post((i_first == (end[i] <= start[j])) & (i_first != (end[j] <= start[i])))
         pair_of[i_first] = i, j
+    return Shop(start, makespan, pair_of)
+
+
+def by_slack(tasks: Sequence[Task], model: Shop) -> Search[Any]:
+    """Orders the pair with the least slack first, in its roomier order first."""
+    start, _, pair_of = model
 
     def room(i: int, j: int) -> int:
         """The time to spare if task i goes before task j."""
-        return int(start[j].ub - start[i].lb - tasks[i].duration)
+        return start[j].ub - start[i].lb - tasks[i].duration
 
     def least_slack(unordered: list[Variable]) -> Variable:
         return min(unordered, key=lambda p: max(room(*pair_of[p]), room(*pair_of[p][::-1])))
@@ -104,10 +117,17 @@ def schedule(tasks: Sequence[Task]) -> Generator[Any, Any, Any]:
         i, j = pair_of[p]
         return [p, ~p] if room(i, j) >= room(j, i) else [~p, p]
 
+    return base_search(pair_of, least_slack, roomier_first)
+
+
+def search(model: Shop, order: Search[Any]) -> Search[Any]:
     # Once the order is settled the earliest start times are the best, so one choice of them does.
-    order = base_search(pair_of, least_slack, roomier_first)
-    _, times = yield bab(makespan, lds(inf, and_([order, exh_once(base_search(start))])))
-    return times
+    times = exh_once(base_search(model.start))
+    return bab(model.makespan, lds(inf, and_([order, times]))).map(lambda found: found[1])
+
+
+def schedule(tasks: Sequence[Task]) -> Search[Any]:
+    return shop(tasks) >> (lambda model: search(model, by_slack(tasks, model)))
 
 
 def makespan_of(tasks: Sequence[Task], start: Sequence[int]) -> int:

@@ -12,12 +12,12 @@ import sys
 from collections.abc import Generator, Sequence
 from itertools import pairwise
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from number_files import BadFile, read_lines
 from reporting import add_run_options, improvements, run_options, verdict
 
-from mcp import and_, bab, base_search, dfs, do, exh_once, int_var, maximum, post
+from mcp import Search, Variable, and_, bab, base_search, dfs, do, exh_once, int_var, maximum, post
 
 Matrix = Sequence[Sequence[int]]
 Shape = tuple[int, list[range]]  # a weight, and the open columns of each row
@@ -45,8 +45,14 @@ def least_beam_time(matrix: Matrix) -> int:
     return max(sum(max(b - a, 0) for a, b in pairwise([0, *row])) for row in matrix)
 
 
+class Field(NamedTuple):
+    shapes: Variable
+    counts: dict[int, Variable]
+    rows: list[dict[tuple[int, int], Variable]]
+
+
 @do
-def plan(matrix: Matrix) -> Generator[Any, Any, list[Shape]]:
+def field(matrix: Matrix) -> Generator[Any, Any, Field]:
     beam_time = least_beam_time(matrix)
     weights = range(1, max(map(max, matrix)) + 1)
     count = {}  # how many shapes have each weight
@@ -68,16 +74,25 @@ def plan(matrix: Matrix) -> Generator[Any, Any, list[Shape]]:
             profile = [0, *(cover[j, b] for j in range(len(intensities)))]
             yield post(sum(maximum([q - p, 0]) for p, q in pairwise(profile)) <= count[b])
         rows.append(cover)
+    return Field(shapes, count, rows)
 
+
+def search(model: Field) -> Search[Any]:
     # Once the counts are fixed the rows are independent: if one fails, no other is to blame.
-    each_row = [exh_once(base_search(cover.values(), val="max")) for cover in rows]
-    counts, *covers = yield bab(shapes, and_([base_search(count.values(), val="split"), *each_row]))
-    solved = [dict(zip(row, cover, strict=True)) for row, cover in zip(rows, covers, strict=True)]
-    return [
-        (b, [opening(cover, b, k, len(matrix[0])) for cover in solved])
-        for b, n in zip(weights, counts, strict=True)
-        for k in range(n)
-    ]
+    each_row = [exh_once(base_search(cover.values(), val="max")) for cover in model.rows]
+    return bab(model.shapes, and_([base_search(model.counts.values(), val="split"), *each_row]))
+
+
+def plan(matrix: Matrix) -> Search[list[Shape]]:
+    def shapes_of(model: Field, counts: Sequence[int], *covers: Sequence[int]) -> list[Shape]:
+        solved = [dict(zip(*both, strict=True)) for both in zip(model.rows, covers, strict=True)]
+        return [
+            (b, [opening(cover, b, k, len(matrix[0])) for cover in solved])
+            for b, n in zip(model.counts, counts, strict=True)
+            for k in range(n)
+        ]
+
+    return field(matrix) >> (lambda model: search(model).map(lambda v: shapes_of(model, *v)))
 
 
 def opening(cover: dict[tuple[int, int], int], b: int, k: int, columns: int) -> range:

@@ -1,6 +1,8 @@
 """monadic-cp: search combinators for constraint programming, as a monadic language."""
 
+from importlib import import_module
 from math import inf
+from typing import TYPE_CHECKING
 
 from .errors import NotFixed, Unsupported
 from .expressions.flat import Flat
@@ -71,7 +73,17 @@ from .transformers.restart import restart
 from .transformers.statistics import depth, discrepancies, elapsed, failures, nodes, solutions
 from .transformers.tap import tap
 from .transformers.variables import assign, let
-from .view import Trace, trace
+
+if TYPE_CHECKING:
+    from .view import Trace, trace
+else:
+
+    def __getattr__(name: str) -> object:
+        """The pictures load when they are first used, which keeps `import mcp` quick."""
+        if name not in ("trace", "Trace"):
+            raise AttributeError(f"module 'mcp' has no attribute {name!r}")
+        return getattr(import_module(".view", __name__), name)
+
 
 # fmt: off
 __all__ = [

@@ -1,6 +1,5 @@
 """The exceptions of the library."""
 
-import difflib
 from collections.abc import Iterable
 
 
@@ -26,6 +25,8 @@ class TimeUp(BaseException):
 
 def unknown_name(kind: str, name: object, known: Iterable[str]) -> ValueError:
     """The error for a misspelt option."""
+    import difflib  # only here: it would slow every import
+
     names = list(known)
     close = difflib.get_close_matches(str(name).lower(), names, n=1)
     guess = f" Did you mean {close[0]!r}?" if close else ""

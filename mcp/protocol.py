@@ -297,9 +297,11 @@ class Branch(Search[A]):
 class Labelling(Search[tuple[int, ...]]):
     """Two-way branching until the variables are fixed. Most nodes of most runs are here."""
 
-    __slots__ = ("_variables", "_indices", "_pick")
+    __slots__ = ("_variables", "_indices", "_pick", "_can_dive")
 
     def __init__(self, variables: Sequence[Variable], indices: Sequence[int], pick: Picker) -> None:
         self._variables = variables
         self._indices = indices
         self._pick = pick
+        # A native solver's picker may also label whole stretches: see `compiler/stretch.py`.
+        self._can_dive = hasattr(getattr(pick, "__self__", None), "dive")

@@ -45,7 +45,7 @@ class Scope:
         *("parent", "then", "owner", "level", "slots"),
         *("on_enter", "on_failure", "on_prune", "on_init", "on_success", "counting"),
         *("catcher", "phase", "open", "copy"),
-        *("entering", "visits", "fused"),
+        *("entering", "posted", "site", "sites", "fused"),
     )
 
     def __init__(self, transformer: Transformer, parent: Scope | None, then: Linked) -> None:
@@ -87,7 +87,10 @@ class Scope:
         self.copy: Any = None
 
         self.entering: list[Scope] | None = None
-        self.visits = 0
+        self.posted: tuple[Any, Any] = None, None  # its latest `Post`, and that with its values
+        # The compiler's notes.
+        self.site: Any = None
+        self.sites: dict[int, Any] = {}
         self.fused: Any = None
 
     def outermost_first(self) -> list[Scope]:

@@ -53,5 +53,14 @@ def test_a_missing_solver_names_its_package(solver, module, package):
 
 def test_importing_loads_nothing_optional():
     loaded = set(python("-c", "import sys, mcp; print(*sys.modules)", cwd=ROOT).stdout.split())
-    optional = {"hypothesis", "pytest", "numpy", "highspy", "pysat", "tqdm", "mcp.solvers.gecode"}
+    optional = {
+        "hypothesis",
+        "pytest",
+        "numpy",
+        "highspy",
+        "pysat",
+        "tqdm",
+        "mcp.solvers.gecode",
+        "mcp.view",
+    }
     assert "mcp.monad" in loaded and not loaded & optional

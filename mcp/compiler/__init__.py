@@ -15,10 +15,11 @@ from ..scopes import Scope
 from .chain import ChainWriter
 from .skeleton import GLOBALS
 
-# Binding a loop to a scope costs about as much as it saves on this many nodes...
-_VISITS_PER_SCOPE = 64
+# Writing a loop for a site costs about as much as it saves on this many nodes...
+_VISITS_PER_SITE = 64
 # ...and compiling a new one, as much as on this many.
 _NODES_PER_SHAPE = 2000
+_MOST_SITES = 256
 
 
 class Compiler:
@@ -33,13 +34,16 @@ class Compiler:
 
     def _loop_for(self, scope: Scope) -> Any:
         if scope.fused is None:
-            scope.visits += 1
-            if self.is_eager or scope.visits >= _VISITS_PER_SCOPE:
-                scope.fused = self._fuse(scope)
+            site = _site_of(scope)
+            if site.bind is None:
+                site.visits += 1
+                if self.is_eager or site.visits >= _VISITS_PER_SITE:
+                    site.bind = self._fuse(scope, site)
+            scope.fused = site.bind and site.bind(scope)
         return scope.fused
 
-    def _fuse(self, scope: Scope) -> Any:
-        """The loop; False if there will never be one; None if it would not pay yet."""
+    def _fuse(self, scope: Scope, site: _Site) -> Any:
+        """What binds the loop to a scope; False if there is none; None if it would not pay yet."""
         if not self.is_eager and self.loop.nodes < _NODES_PER_SHAPE:
             return None
         writer = ChainWriter(self.loop, scope, self.is_stack)
@@ -48,10 +52,45 @@ class Compiler:
             return False
         if source not in self.sources:
             if not self.is_eager and self.loop.nodes < _NODES_PER_SHAPE * (len(self.sources) + 1):
-                scope.visits = -_NODES_PER_SHAPE
+                site.visits = -_NODES_PER_SHAPE
                 return None
             self.sources[source] = None
-        return _compiled(source)(self.loop, scope, *writer.constants.values())
+        bind, loop = _compiled(source), self.loop
+        own = {id(thing): place for place, thing in enumerate(_own_parts(scope))}
+        recipe = [
+            (own[id(c)], None) if id(c) in own else (None, c) for c in writer.constants.values()
+        ]
+
+        def bind_to(scope: Scope) -> Any:
+            parts = _own_parts(scope)
+            return bind(loop, scope, *[c if place is None else parts[place] for place, c in recipe])
+
+        return bind_to
+
+
+class _Site:
+    """One transformer inside one scope. Each of its starts there can use the same loop."""
+
+    __slots__ = ("transformer", "visits", "bind")
+
+    def __init__(self, transformer: object) -> None:
+        self.transformer = transformer  # held, so that its id stays its own
+        self.visits = 0
+        self.bind: Any = None
+
+
+def _site_of(scope: Scope) -> _Site:
+    if scope.site is None:
+        sites, transformer = scope.parent.sites, scope.owner.transformer
+        if len(sites) >= _MOST_SITES:  # a search may make new transformers without end
+            sites.clear()
+        scope.site = sites.get(id(transformer)) or _Site(transformer)
+        sites[id(transformer)] = scope.site
+    return scope.site  # type: ignore[no-any-return]
+
+
+def _own_parts(scope: Scope) -> list[object]:
+    return [scope, scope.owner, *scope.owner.gauges.values()]
 
 
 @functools.lru_cache(maxsize=512)

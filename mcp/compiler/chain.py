@@ -27,6 +27,7 @@ class ChainWriter:
         self.loop, self.scope, self.is_stack = loop, scope, is_stack
         self.constants: dict[str, Any] = {}
         self.names: dict[int, str] = {}
+        self.is_steady = True  # see `stretch.py`
 
     def source(self) -> str | None:
         """None for a chain that is too long to be worth fusing."""
@@ -47,7 +48,15 @@ class ChainWriter:
             init.append(f"local = node.locals.get({name}.slot, {own}.root_local)")
             init += self.message(part, "init")
         polls = self.loop.poll is not None
-        return fused_source(list(self.constants), enter, failure, init, self.is_stack, polls)
+        return fused_source(
+            list(self.constants),
+            enter,
+            failure,
+            init,
+            self.is_stack,
+            polls,
+            self.is_steady and not (failing or deriving),
+        )
 
     def bound(self, value: object, kind: str) -> str:
         name = f"{kind}{len(self.constants)}"
@@ -66,6 +75,7 @@ class ChainWriter:
 
     def filled(self, code: Inlined, part: Part, scope: Scope | None = None) -> list[str]:
         text = code.template.template
+        self.is_steady &= code.is_steady
         holes = {f"c{i}": self.bound(value, "constant") for i, value in enumerate(code.constants)}
         holes["part"] = self.shared(part, "part")
         if "$self" in text:
@@ -75,21 +85,24 @@ class ChainWriter:
         for field in code.evaluated:
             own = self.shared(part.transformer, "transformer")
             source = self.expression(_frozen_field(part, field), part)
+            self.is_steady &= source is not None
             holes[f"value_{field}"] = (
                 source or f"loop.evaluate(node, {holes['part']}, {own}.{field})"
             )
         for field in code.posted:
             assert scope is not None
-            holes[f"unposted_{field}"] = self.unposted(_frozen_field(part, field), scope)
+            test = self.unposted(_frozen_field(part, field), scope)
+            self.is_steady &= test is not None
+            holes[f"unposted_{field}"] = test or "True"
         return code.template.substitute(holes).splitlines()
 
-    def unposted(self, c: object, scope: Scope) -> str:
+    def unposted(self, c: object, scope: Scope) -> str | None:
         """The test with which `Loop.post` begins."""
         if not isinstance(c, Expr):
-            return "True"
+            return None
         values = [self.leaf(reading, scope.owner) for reading in program(c).readings]
         if None in values:
-            return "True"
+            return None
         posted = ", ".join([self.bound(program(c), "constraint"), *filter(None, values)])
         return f"node.locals.get({self.bound(-scope.level, 'slot')}) != ({posted},)"
 

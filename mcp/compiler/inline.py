@@ -33,6 +33,8 @@ class Inlined(NamedTuple):
     posted: tuple[str, ...] = ()
     is_plain: bool = False
     """Does it ask nothing of the node but its plain attributes?"""
+    is_steady: bool = False
+    """Does it ask the node nothing, call nothing, and keep its record for a node that stays?"""
 
 
 def inlined(function: Any, message: str) -> Inlined:
@@ -87,6 +89,7 @@ class _Inliner(ast.NodeTransformer):
         self.evaluated: list[str] = []
         self.posted: list[str] = []
         self.shows_node = False
+        self.is_steady = True
 
     def result(self) -> Inlined:
         body = self.method.body
@@ -104,6 +107,7 @@ class _Inliner(ast.NodeTransformer):
             tuple(self.evaluated),
             tuple(self.posted),
             is_plain=not self.shows_node and not self.evaluated,
+            is_steady=self.is_steady and not self.shows_node,
         )
 
     # Statements. Whatever follows an `if` moves into its branches, so no `return` needs a jump.
@@ -117,6 +121,7 @@ class _Inliner(ast.NodeTransformer):
             if isinstance(statement, ast.If):
                 yes, no = self.block(statement.body + rest), self.block(statement.orelse + rest)
                 return lines + self.either(statement.test, yes, no)
+            self.is_steady = False
             lines.append(self.text(statement))
         return lines + self.reply(ast.Constant(None))
 
@@ -142,9 +147,11 @@ class _Inliner(ast.NodeTransformer):
             if made is Post and (field := self.field(second)):
                 self.posted.append(field)
                 keep = _store("enter", self.text(record), may_be_reply=False)
+                self.is_steady &= not keep
                 post = f"    loop.post(node, $scope, $self.{field})"
                 return [*keep, f"if ${{unposted_{field}}}:", post]
         text = self.text(value)
+        self.is_steady &= text == "$part.record"
         is_record = isinstance(made, type) and made not in REPLIES and made is not type
         is_record = is_record or text == "$part.record" or isinstance(value, _NEVER_A_REPLY)
         return _store(self.message, text, may_be_reply=not is_record)
@@ -184,6 +191,7 @@ class _Inliner(ast.NodeTransformer):
 
     def visit_Attribute(self, tree: ast.Attribute) -> ast.AST:
         if _is_name(tree.value, self.node) and tree.attr in _PLAIN_ATTRIBUTES:
+            self.is_steady = False
             return ast.Name(f"node.{tree.attr}")
         return self.generic_visit(tree)
 
@@ -193,6 +201,7 @@ class _Inliner(ast.NodeTransformer):
                 if _is_name(target, self.node) and (field := self.field(argument)):
                     self.evaluated.append(field)
                     return ast.Name(f"${{value_{field}}}")
+        self.is_steady = False
         return self.generic_visit(tree)
 
 

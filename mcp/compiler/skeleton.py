@@ -9,8 +9,9 @@ from __future__ import annotations
 import functools
 
 from ..errors import Inconsistent
-from ..monad import Pure
+from ..monad import Pure, fail, prune
 from ..protocol import FAILURE, REPLIES, Labelling
+from .stretch import stretch
 
 GLOBALS = {
     "Inconsistent": Inconsistent,
@@ -18,6 +19,9 @@ GLOBALS = {
     "Pure": Pure,
     "FAILURE": FAILURE,
     "REPLIES": REPLIES,
+    "prune": prune,
+    "fail": fail,
+    "stretch": stretch,
 }
 
 _SKELETON = """\
@@ -56,6 +60,7 @@ def bind(loop, scope, {constants}):
                     if picked is None:
                         search = Pure(state.values(search._indices))
                         break
+                    @stretch
                     # Branch: the node itself becomes the first child.
                     @init
                     if node.sharers is None:
@@ -89,6 +94,10 @@ def bind(loop, scope, {constants}):
                 phase.open -= 1
                 if not phase.open:
                     loop.end(phase)
+            elif search is prune:
+                loop.prune(node)
+            elif search is fail:
+                loop.fail(node)
             elif solution := run(node, search):
                 yield solution._value
             if not queue:
@@ -108,6 +117,7 @@ def fused_source(
     init: list[str],
     is_stack: bool,
     polls: bool,
+    is_steady: bool,
 ) -> str:
     sections = {
         "poll": ["poll()"] if polls else [],
@@ -124,6 +134,12 @@ def fused_source(
             *(f"    {line}" for line in init),
         ]
         sections["locals"] = ["node.locals, sibling.locals = derived"]
+    if is_stack and is_steady:
+        sections["stretch"] = [
+            "if search._can_dive:",
+            "    search = yield from stretch(loop, node, search)",
+            "    break",
+        ]
     if is_stack:  # the first child would be popped at once
         sections["queue"] = ["queue.append(sibling)"]
     pieces = [

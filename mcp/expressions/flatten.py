@@ -13,7 +13,7 @@ from ..errors import Unsupported
 from . import operators as ops
 from .builder import Builder, Literal, Signed, as_linear, negation
 from .evaluate import evaluate, postorder, program
-from .flat import Target
+from .flat import Flat, Target
 from .global_constraints import POSTERS, NoPropagator
 from .linear import Comparison, Linear, combination, difference, of_number
 from .ranges import complement
@@ -30,8 +30,21 @@ Conditions = list[Literal] | None
 
 def post_constraint(target: Target, c: Term) -> None:
     """Post a constraint in which no reading is left."""
-    if c is not True:
+    if bound := _plain_bound(target, c):
+        target.post(bound)
+    elif c is not True:
         _complete(_Flattener(target).require(c, True))
+
+
+def _plain_bound(target: Target, c: Term) -> Flat | None:
+    """A short cut for `number > variable`, which branch and bound posts again and again."""
+    if isinstance(c, Call) and c.op is ops.GT and type(c.args[0]) is int:
+        x = c.args[1]
+        if isinstance(x, Variable) and not x._is_real:
+            lo, hi = target.bounds(x._index)
+            if lo < c.args[0] <= hi:
+                return Flat("int_lin_le", ((1,), (x._index,), c.args[0] - 1))
+    return None
 
 
 def linear_form(target: Target, e: Term) -> Linear:

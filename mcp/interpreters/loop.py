@@ -15,7 +15,7 @@ from typing import Any
 from ..compiler import Compiler
 from ..errors import Inconsistent, NotFixed
 from ..expressions.evaluate import program
-from ..expressions.terms import Expr
+from ..expressions.terms import Expr, constraint
 from ..monad import Bind, Choice, Defer, Fail, Prune, Pure, Resume, Search, require_search
 from ..protocol import (
     FAILURE,
@@ -47,7 +47,7 @@ class Loop:
     __slots__ = (
         *("queue", "compiler", "random", "learned", "poll", "top", "speaker", "inspected"),
         *("nodes", "failures", "solutions", "pruned", "restarts", "max_depth", "started"),
-        *("phases", "was_cut", "closed", "objective", "is_maximizing"),
+        *("phases", "is_diving", "was_cut", "closed", "objective", "is_maximizing"),
     )
     QUEUED = QUEUED
 
@@ -64,6 +64,7 @@ class Loop:
         self.restarts = self.max_depth = self.phases = 0
         self.started = 0.0
         self.was_cut = False
+        self.is_diving = False  # a native solver holds open nodes that are not in the queue
         self.closed = 0.0  # the share of the tree that is done with
         self.objective: Any = None
         self.is_maximizing = False
@@ -165,7 +166,8 @@ class Loop:
                     self.prune(node)
                     break
                 elif kind is Fail:
-                    raise Inconsistent
+                    self.fail(node)
+                    break
                 else:
                     raise TypeError(f"{s!r} is no kind of search that an interpreter knows")
         except Inconsistent:
@@ -255,7 +257,10 @@ class Loop:
             if node.locals.get(-scope.level) == posted:
                 return
             node.locals = {**node.locals, -scope.level: posted}
-        if c is not True:
+            if scope.posted[0] != posted:
+                scope.posted = posted, node.ground(constraint(c, "Post"))
+            node.pending += (scope.posted[1],)
+        elif c is not True:
             node.post(c)
 
     def next_search(self, part: Part, message: str, reply: Any) -> Search[Any]:
@@ -304,7 +309,7 @@ class Loop:
             self.move(node, self.top)
         node.consult()
         self.objective = None
-        if OBJECTIVE in node.locals:
+        if self.has_objective(node):
             cost, self.is_maximizing = node.locals[OBJECTIVE]
             self.speaker = None
             with suppress(NotFixed, ZeroDivisionError, IndexError):
@@ -313,6 +318,9 @@ class Loop:
         self.solutions += 1
         self.close(node)
         return solution
+
+    def has_objective(self, node: TreeNode) -> bool:
+        return OBJECTIVE in node.locals
 
     def fail(self, node: TreeNode) -> None:
         self.failures += 1

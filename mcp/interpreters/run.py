@@ -92,7 +92,7 @@ class Run(Generic[A_co]):
     def exhaustive(self) -> bool:
         """True once nothing is left to visit and nothing was cut off."""
         at_rest = self._paused is not None and not self._was_stopped
-        return at_rest and not self._loop.was_cut and not self._loop.queue
+        return at_rest and not (self._loop.was_cut or self._loop.queue or self._loop.is_diving)
 
     @property
     def stats(self) -> Stats:

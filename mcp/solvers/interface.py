@@ -85,7 +85,10 @@ class State(ABC):
         return self.propagate()
 
     def picker(self, variables: Sequence[int], var: str, val: str) -> Picker | None:
-        """A faster way to make these selections of `base_search`, if the solver has one."""
+        """A faster way to make these selections of `base_search`, if the solver has one.
+
+        It may be used on any state of this run that has those variables.
+        """
         return None
 
     # For a solver with a linear relaxation, which `propagate` solves.

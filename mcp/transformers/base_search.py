@@ -40,20 +40,36 @@ def base_search(
     var = var if callable(var) else canonical("var", var)
     val = val if callable(val) else canonical("val", val)
 
+    # Variables tie a search to their run, where it may start at many nodes: so keep the set-up.
+    is_reusable = bool(es) and all(isinstance(e, Variable) for e in es)
+    kept: dict[Inspector, Callable[[], Search[Values]]] = {}
+
     def start(node: Context) -> Search[Values]:
-        variables = node._as_variables(es)
-        reported = [x._index for x in variables]
-        variables = [x for x in variables if not x._is_real]  # those take the relaxation's values
-        indices = [x._index for x in variables]
-        labeller = _Labeller(
-            variables, indices, reported, var, val, node.random, node.learned, node._inspector()
-        )
-        if callable(val) or var == "impact":
-            return labeller.stepwise(0)
-        named = isinstance(var, str) and node.consult().picker(indices, var, val)
-        return Labelling(variables, reported, named or labeller.pick)
+        place = node._inspector()  # equal wherever the same variables exist
+        if place not in kept:
+            begin = _prepare(node, node._as_variables(es), var, val)
+            if not is_reusable:
+                return begin()
+            kept.clear()
+            kept[place] = begin
+        return kept[place]()
 
     return Primitive(start, is_sealed=not (callable(var) or callable(val)))
+
+
+def _prepare(
+    node: Context, variables: Sequence[Variable], var: VariableSelection, val: ValueSelection
+) -> Callable[[], Search[Values]]:
+    reported = [x._index for x in variables]
+    variables = [x for x in variables if not x._is_real]  # those take the relaxation's values
+    indices = [x._index for x in variables]
+    labeller = _Labeller(
+        variables, indices, reported, var, val, node.random, node.learned, node._inspector()
+    )
+    if callable(val) or var == "impact":
+        return lambda: labeller.stepwise(0)
+    pick = (isinstance(var, str) and node.consult().picker(indices, var, val)) or labeller.pick
+    return lambda: Labelling(variables, reported, pick)
 
 
 @dataclass(frozen=True, eq=False)

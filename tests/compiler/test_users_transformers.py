@@ -224,3 +224,12 @@ def test_a_redefined_helper_is_noticed(monkeypatch):
     assert list(dfs(bits(AsksAHelper()), compiled=True)) == []
     monkeypatch.setitem(globals(), "is_allowed", lambda depth: True)
     assert list(dfs(bits(AsksAHelper()), compiled=True)) == EIGHT
+
+
+def test_new_combinators_at_every_node_are_not_compiled_at_every_node():
+    def down(k):
+        return limit(nodes < 10**6 + k, choose([0, 1]) >> (lambda _: down(k - 1))) if k else fail
+
+    run = dfs(down(11))
+    run.last()
+    assert run.stats.nodes == 4095 and run.code.count("def bind") <= 2

@@ -3,14 +3,16 @@ import subprocess
 import sys
 
 import pytest
-from hypothesis import example, given, settings
+from hypothesis import assume, example, given, settings
 from hypothesis import strategies as st
 
 from mcp import *
+from mcp.laws import models, searches
 from mcp.solvers import find_solver
 from mcp.solvers.fd.posting import PROPAGATORS
 
-from ..support import counts, installed, queens
+from ..support import counts, installed, program, queens
+from ..test_semantics import small_enough
 
 LIMIT = 2**31 - 2
 
@@ -97,16 +99,56 @@ def test_no_call_crashes_the_process(sequence):
 
 
 MEMORY = """
-import itertools, resource
+import itertools
 from mcp import *
 run = dfs(int_vars(9, 0, 9) >> (lambda xs: post(sum(xs) != 7) >> base_search(xs)), solver="gecode")
 for solutions in (50_000, 1_000_000):
     next(itertools.islice(run, solutions, None))
-    print(resource.getrusage(resource.RUSAGE_SELF).ru_maxrss, run.stats.nodes)
+    print(open("/proc/self/status").read().split("VmHWM:")[1].split()[0], run.stats.nodes)
 """
 
 
+@pytest.mark.skipif(sys.platform != "linux", reason="it reads /proc")
 def test_spaces_are_freed():
     printed = subprocess.run([sys.executable, "-c", MEMORY], capture_output=True, check=True).stdout
     early, _, late, nodes = map(int, printed.split())
     assert nodes > 2_000_000 and late < 1.05 * early
+
+
+def trail_of(search, compiled):
+    """All that can be seen of a run, after each solution and at its end."""
+    run = dfs(search, solver="gecode", compiled=compiled)
+    return [(v, run.stats, run.exhaustive, run.objective) for v in run], run.stats, run.exhaustive
+
+
+@settings(max_examples=300)
+@given(models(), searches())
+def test_native_stretches_do_not_show_on_random_searches(model, search):
+    assume(small_enough(model, search))
+    assert trail_of(program(model, search), True) == trail_of(program(model, search), False)
+
+
+@pytest.mark.parametrize(
+    "around",
+    [
+        lambda qs, s: s,
+        lambda qs, s: or_([s, s.map(min)]),
+        lambda qs, s: s >> value([depth, discrepancies, nodes, failures]),
+        lambda qs, s: maximize(qs[0] - qs[3], s),
+        lambda qs, s: restart_bab(qs[4], s),
+        lambda qs, s: base_search(qs[:2]) >> exh_once(s),
+        lambda qs, s: limit(discrepancies < 6, s),
+        lambda qs, s: let(0, lambda n: limit(n < 9, s << assign(n, n + 1))),
+    ],
+)
+def test_native_stretches_do_not_show_on_queens(around):
+    search = queens(8) >> (lambda qs: around(qs, base_search(qs, "dom_w_deg", "split")))
+    assert trail_of(search, True) == trail_of(search, False)
+
+
+def test_a_native_stretch_heeds_the_time_limit_and_reports_progress(capsys):
+    pigeons = int_vars(30, 0, 28) >> (lambda xs: post(all_different(xs)) >> base_search(xs))
+    run = dfs(pigeons, solver="gecode", time_limit=0.2)
+    assert (list(run), run.exhaustive) == ([], False) and "stretch(" in run.code
+    dfs(queens(9) >> base_search, solver="gecode", compiled=True, progress=True).last()
+    assert "352 solutions, 100.0% closed" in capsys.readouterr().err

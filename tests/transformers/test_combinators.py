@@ -4,6 +4,7 @@ import time
 import pytest
 
 from mcp import *
+from mcp.solvers.fd.state import FdState
 
 from ..support import EIGHT, bits, counts, queens
 
@@ -123,3 +124,15 @@ def test_lns_improves_until_it_is_stopped(seed):
 def test_lns_is_exhaustive_after_a_round_that_fixed_nothing():
     run = dfs(queens(6) >> (lambda qs: lns(-qs[0], qs, base_search(qs), keep=0, budget=1000)))
     assert (run.last().unwrap()[0], run.exhaustive) == (4, True)
+
+
+@pytest.mark.parametrize("first_only", [once, exh_once])
+def test_nodes_that_are_left_after_the_first_solution_cost_the_solver_nothing(
+    first_only, compiled, monkeypatch
+):
+    run = dfs(queens(8) >> (lambda qs: bab(qs[0], first_only(base_search(qs)))), compiled=compiled)
+    next(run)
+    before = run.stats.nodes
+    for method in ("copy", "commit", "post", "propagate", "bounds"):
+        monkeypatch.setattr(FdState, method, None)
+    assert list(run) == [] and run.stats.nodes > before

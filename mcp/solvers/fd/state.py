@@ -103,9 +103,9 @@ class FdState(State):
         return self._shown().weight(variable)
 
     def picker(self, variables: Sequence[int], var: str, val: str) -> Picker | None:
-        if var not in _MERITS or val not in ("min", "max"):
+        if var not in _MERITS or val not in ("min", "max", "split"):
             return None
-        merit, end, count = _MERITS[var], val == "max", len(variables)
+        merit, end, splits, count = _MERITS[var], val == "max", val == "split", len(variables)
         store, domains = self.store, self.store.domains
 
         def pick(state: FdState, position: int) -> tuple[int, Decision, Decision] | None:
@@ -125,6 +125,9 @@ class FdState(State):
                     other = domains[y]
                     if other[0] != other[1] and (found := merit(other)) < least:
                         x, best, least = y, other, found
+            if splits:
+                middle = (best[0] + best[1]) // 2
+                return position, (x, "<=", middle), (x, ">", middle)
             return position, (x, "==", best[end]), (x, "!=", best[end])
 
         return pick

@@ -20,6 +20,9 @@ Watchers = dict["Propagator", None]  # a set that keeps its order, so that runs 
 Subscription = tuple[Watchers, "Propagator"]
 
 
+_NARROW, _MOST_KNOWN = 24, 100_000
+
+
 class Conflict(Exception):
     """A domain would be empty."""
 
@@ -42,15 +45,16 @@ class Propagator(ABC):
 class Version:
     """The domains and subscriptions in which it differs from `nearer`; none if it is on show."""
 
-    __slots__ = ("nearer", "domains", "subscriptions")
+    __slots__ = ("nearer", "variables", "domains", "subscriptions")
     nearer: Version
-    domains: dict[int, Domain]
+    variables: tuple[int, ...]  # two sequences take far less room than a dictionary
+    domains: list[Domain]
     subscriptions: Sequence[Subscription]
 
 
 class Store:
     __slots__ = (
-        *("domains", "changed", "shown", "poll"),
+        *("domains", "changed", "shown", "poll", "known"),
         *("on_lower", "on_upper", "on_fixed", "on_change"),
         *("involved", "failures", "culprits"),
     )
@@ -60,6 +64,8 @@ class Store:
         self.changed: dict[int, Domain] = {}  # what they were when their watchers last heard
         self.shown = Version()
         self.poll = poll
+        # Narrow domains recur all over a tree. A large frontier holds one copy of each.
+        self.known: dict[Domain, Domain] = {}
         self.on_lower: list[Watchers] = []
         self.on_upper: list[Watchers] = []
         self.on_fixed: list[Watchers] = []
@@ -80,12 +86,11 @@ class Store:
         while path:
             version = path.pop()
             difference = version.domains
-            for variable, wanted in difference.items():
-                difference[variable] = domains[variable]
-                domains[variable] = wanted
+            for i, variable in enumerate(version.variables):
+                domains[variable], difference[i] = difference[i], domains[variable]
             if version.subscriptions:
                 _toggle(version.subscriptions)
-            shown.nearer, shown.domains = version, difference
+            shown.nearer, shown.variables, shown.domains = version, version.variables, difference
             shown.subscriptions = version.subscriptions
             del version.nearer
             shown = version
@@ -94,7 +99,8 @@ class Store:
     def _advance(self, before: dict[int, Domain], added: Sequence[Subscription]) -> Version:
         previous = self.shown
         self.shown = previous.nearer = Version()
-        previous.domains, previous.subscriptions = before, added
+        previous.variables, previous.domains = tuple(before), [*before.values()]
+        previous.subscriptions = added
         return self.shown
 
     def define(self, variable: int, lo: int, hi: int) -> Version:
@@ -207,8 +213,13 @@ class Store:
         if lo <= value <= hi:
             if lo == hi:
                 raise Conflict
-            new = self.domains[variable] = domain.without(old, value)
+            new = domain.without(old, value)
             if new is not old:
+                if hi - lo < _NARROW:
+                    if len(self.known) > _MOST_KNOWN:
+                        self.known.clear()
+                    new = self.known.setdefault(new, new)
+                self.domains[variable] = new
                 self.changed.setdefault(variable, old)
 
     def restrict(self, variable: int, allowed: Ranges) -> None:

@@ -1,7 +1,10 @@
 // mcp.solvers.gecode._native: the solver interface over a Gecode space.
 #include <nanobind/stl/string.h>
 
+#include <chrono>
+#include <cmath>
 #include <memory>
+#include <utility>
 #include <vector>
 
 #include "space.hpp"
@@ -69,7 +72,9 @@ struct State {
   }
 
   nb::tuple ranges(int index) const {
-    if (space->is_boolean(index) || space->failed()) return nb::make_tuple(bounds(index));
+    auto is_interval = [](auto x) { return x.size() == 1LL + x.max() - x.min(); };
+    if (space->failed() || space->with(index, is_interval))
+      return nb::make_tuple(bounds(index));
     nb::list found;
     for (IntVarRanges range(space->integer(index)); range(); ++range)
       found.append(nb::make_tuple(range.min(), range.max()));
@@ -129,6 +134,80 @@ struct Picker {
   }
 };
 
+// Depth-first labelling with no Python in between. It makes the very tree that `pick` would.
+class Dive {
+  struct Open {
+    std::unique_ptr<::Space> space;
+    Decision decision;  // still to commit, for one that waits
+    size_t position;
+    int depth, discrepancies;  // below the node where the dive began
+  };
+  Picker picker;
+  std::vector<int> reported;
+  Open at;
+  std::vector<Open> waiting;
+  bool is_finished_with = false;  // `at` is a leaf
+
+ public:
+  // Takes the state's space, and leaves it an empty one.
+  Dive(const Picker& picker, State& state, size_t position, nb::handle indices) : picker(picker) {
+    for (nb::handle index : indices) reported.push_back(state.space->checked(to_int(index)));
+    if (state.space->status() == SS_FAILED) throw nb::value_error("a failed state has no dive");
+    at = {std::exchange(state.space, std::make_unique<::Space>()), {}, position, 0, 0};
+  }
+  Dive(const Dive&) = delete;
+
+  // Runs to the next solution, or to the end, or for a moment: Python must see Ctrl-C.
+  // Returns (values or None, how many wait or -1 at the end, nodes, failures, deepest, closed).
+  nb::tuple advance() {
+    using Clock = std::chrono::steady_clock;
+    if (!at.space) throw nb::value_error("this dive is over");
+    auto pause = Clock::now() + std::chrono::milliseconds(20);
+    long nodes = 0, failures = 0;
+    int deepest = 0;
+    double closed = 0;
+    auto report = [&](nb::object values, long left) {
+      return nb::make_tuple(values, left, nodes, failures, deepest, closed);
+    };
+    do {
+      if (is_finished_with) {
+        closed += std::ldexp(1.0, -at.depth);
+        if (waiting.empty()) return at.space.reset(), report(nb::none(), -1);
+        at = std::move(waiting.back());
+        waiting.pop_back();
+      } else if (picker.select(*at.space, at.position, at.decision)) {
+        std::unique_ptr<::Space> first(static_cast<::Space*>(at.space->clone()));
+        waiting.push_back({std::exchange(at.space, std::move(first)), at.decision.opposite(),
+                           at.position, ++at.depth, at.discrepancies + 1});
+      } else {
+        nb::list values;
+        for (int x : reported) values.append(at.space->with(x, [](auto x) { return x.min(); }));
+        is_finished_with = true;
+        return report(nb::tuple(values), waiting.size());
+      }
+      nodes++;
+      deepest = std::max(deepest, at.depth);
+      failures += is_finished_with = !at.decision.commit(*at.space);
+    } while (nodes % 8 || Clock::now() < pause);
+    return report(nb::none(), waiting.size());
+  }
+
+  // The nodes that wait, oldest first, and then the leaf, each as
+  // (state, decision, position, depth, discrepancies).
+  nb::list give_up() {
+    if (!at.space) throw nb::value_error("this dive is over");
+    nb::list entries;
+    auto add = [&](Open& open, nb::object decision) {
+      entries.append(nb::make_tuple(State(open.space.release()), decision, open.position,
+                                    open.depth, open.discrepancies));
+    };
+    for (Open& open : waiting) add(open, open.decision.to_python());
+    add(at, nb::none());
+    waiting.clear();
+    return entries;
+  }
+};
+
 int place_of(const std::string& name, const std::vector<std::string>& names) {
   auto found = std::find(names.begin(), names.end(), name);
   return found == names.end() ? -1 : int(found - names.begin());
@@ -167,7 +246,12 @@ NB_MODULE(_native, m) {
   nb::object unsupported = nb::module_::import_("mcp.errors").attr("Unsupported");
   nb::register_exception_translator(translate, unsupported.release().ptr());
 
-  nb::class_<Picker>(m, "Picker").def("pick", &Picker::pick);
+  nb::class_<Dive>(m, "Dive").def("advance", &Dive::advance).def("give_up", &Dive::give_up);
+  nb::class_<Picker>(m, "Picker")
+      .def("pick", &Picker::pick)
+      .def("dive", [](const Picker& picker, State& state, size_t position, nb::handle indices) {
+        return new Dive(picker, state, position, indices);
+      });
   nb::class_<State>(m, "GecodeState")
       .def("copy", &State::copy)
       .def("add_variable", &State::add_variable)

@@ -4,6 +4,7 @@
 #include <nanobind/nanobind.h>
 
 #include <gecode/int.hh>
+#include <memory>
 #include <stdexcept>
 #include <string>
 
@@ -27,64 +28,105 @@ inline int to_int(nb::handle number) {
   return static_cast<int>(value);
 }
 
+// Stands in for a variable that has its value, with the same questions.
+struct Fixed {
+  int value;
+  int min() const { return value; }
+  int max() const { return value; }
+  int med() const { return value; }
+  unsigned size() const { return 1; }
+  bool assigned() const { return true; }
+};
+
+inline void rel(Gecode::Space& home, Fixed x, Gecode::IntRelType relation, int value) {
+  rel(home, Gecode::IntVar(home, x.value, x.value), relation, value);
+}
+
 class Space : public Gecode::Space {
-  // A variable is made as one of the two, and gets the other when a constraint needs it.
-  struct Variable {
+  // Deep in a tree most variables are fixed, so a copy keeps only their values. One is made
+  // again if a constraint needs it.
+  struct Entry {
+    int number;  // its value, or its place in `live`
+    bool is_live, is_boolean;
+  };
+  // A Boolean gets an integer twin when a constraint needs one.
+  struct Live {
     Gecode::IntVar integer;
     Gecode::BoolVar boolean;
+    int index;
   };
-  Variable* variables = nullptr;  // in the space's own memory
-  int count = 0, capacity = 0;
+
+  // A growing array in the space's own memory, which goes when the space does.
+  template <class T>
+  struct Array {
+    T* items = nullptr;
+    int count = 0, capacity = 0;
+
+    void reserve(Space& home, int wanted) {
+      T* wider = static_cast<T*>(home.ralloc(std::max(capacity = wanted, 1) * sizeof(T)));
+      std::uninitialized_copy(items, items + count, wider);
+      items = wider;
+    }
+    int append(Space& home, const T& item) {
+      if (count == capacity) reserve(home, 2 * count + 8);
+      new (items + count) T(item);
+      return count++;
+    }
+  };
+  Array<Entry> entries;
+  Array<Live> live;
 
  public:
   Space() = default;
 
-  Space(Space& other) : Gecode::Space(other), count(other.count), capacity(other.count) {
-    if (count) variables = alloc<Variable>(count);
-    for (int i = 0; i < count; i++) {
-      Variable &mine = variables[i], &theirs = other.variables[i];
+  Space(Space& other) : Gecode::Space(other), entries(other.entries) {
+    entries.reserve(*this, entries.count);
+    live.reserve(*this, other.live.count);
+    for (int i = 0; i < other.live.count; i++) {
+      Live &theirs = other.live.items[i], mine{{}, {}, theirs.index};
+      Entry& entry = entries.items[theirs.index];
+      bool has_boolean = theirs.boolean.varimp();
+      if (has_boolean ? theirs.boolean.assigned() : theirs.integer.assigned()) {
+        entry.number = has_boolean ? theirs.boolean.val() : theirs.integer.val();
+        entry.is_live = false;
+        continue;
+      }
+      if (has_boolean) mine.boolean.update(*this, theirs.boolean);
       if (theirs.integer.varimp()) mine.integer.update(*this, theirs.integer);
-      if (theirs.boolean.varimp()) mine.boolean.update(*this, theirs.boolean);
+      entry.number = live.append(*this, mine);
     }
   }
 
   Gecode::Space* copy() override { return new Space(*this); }
 
-  int size() const { return count; }
+  int size() const { return entries.count; }
 
   int add(int lo, int hi, bool is_boolean) {
     if (lo > hi) {
       fail();
       hi = lo;
     }
-    Variable added;
-    if (is_boolean) added.boolean = Gecode::BoolVar(*this, lo, hi);
-    else added.integer = Gecode::IntVar(*this, lo, hi);
-    if (count == capacity) {
-      Variable* wider = alloc<Variable>(capacity = 2 * count + 8);
-      std::copy(variables, variables + count, wider);
-      variables = wider;
-    }
-    variables[count] = added;
-    return count++;
+    return entries.append(*this, {make(size(), lo, hi, is_boolean), true, is_boolean});
   }
 
   int checked(int index) const {
-    if (index < 0 || index >= count) throw nb::index_error("this state has no such variable");
+    if (index < 0 || index >= size()) throw nb::index_error("this state has no such variable");
     return index;
   }
 
-  bool is_boolean(int index) const { return variables[checked(index)].boolean.varimp(); }
+  bool is_boolean(int index) const { return entries.items[checked(index)].is_boolean; }
 
   // Calls `use` with the variable as it is, whichever its type.
   template <class Use>
   auto with(int index, Use use) const {
-    const Variable& x = variables[checked(index)];
-    return x.boolean.varimp() ? use(x.boolean) : use(x.integer);
+    const Entry& entry = entries.items[checked(index)];
+    if (!entry.is_live) return use(Fixed{entry.number});
+    const Live& x = live.items[entry.number];
+    return entry.is_boolean ? use(x.boolean) : use(x.integer);
   }
 
   Gecode::IntVar integer(int index) {
-    Variable& x = variables[checked(index)];
+    Live& x = revived(index);
     if (!x.integer.varimp()) {
       x.integer = Gecode::IntVar(*this, 0, 1);
       channel(*this, x.boolean, x.integer);
@@ -92,15 +134,32 @@ class Space : public Gecode::Space {
     return x.integer;
   }
 
-  Gecode::BoolVar boolean(int index) const {
+  Gecode::BoolVar boolean(int index) {
     if (!is_boolean(index)) throw nb::type_error("Gecode needs a Boolean variable here");
-    return variables[index].boolean;
+    return revived(index).boolean;
   }
 
   double weight(int index) const {
-    const Variable& x = variables[checked(index)];
+    const Entry& entry = entries.items[checked(index)];
+    if (!entry.is_live) return 0;
+    const Live& x = live.items[entry.number];
     return (x.integer.varimp() ? x.integer.afc() : 0) + (x.boolean.varimp() ? x.boolean.afc() : 0);
   }
 
   void post(const std::string& name, nb::tuple arguments);
+
+ private:
+  int make(int index, int lo, int hi, bool is_boolean) {
+    Live made{{}, {}, index};
+    if (is_boolean) made.boolean = Gecode::BoolVar(*this, lo, hi);
+    else made.integer = Gecode::IntVar(*this, lo, hi);
+    return live.append(*this, made);
+  }
+
+  Live& revived(int index) {
+    Entry& entry = entries.items[checked(index)];
+    if (!entry.is_live) entry.number = make(index, entry.number, entry.number, entry.is_boolean);
+    entry.is_live = true;
+    return live.items[entry.number];
+  }
 };

@@ -1,0 +1,239 @@
+"""Runs every experiment, and prints its table in Markdown.
+
+python benchmarks/run.py [--quick] [EXPERIMENT ...]
+"""
+
+import argparse
+import functools
+import os
+import platform
+import statistics
+import subprocess
+import sys
+import tempfile
+from collections.abc import Callable, Iterator, Sequence
+from importlib.util import find_spec
+from pathlib import Path
+from typing import Any
+
+HERE = Path(__file__).resolve().parent
+sys.path.insert(0, str(HERE.parent / "examples"))
+
+import peers  # noqa: E402
+from by_hand import by_hand  # noqa: E402
+from measure import Mismatch, Sample, Side, by_turns, ratio, searching, seconds, timed  # noqa: E402
+from problems import Problem, all_queens, ruler, treatment, workshop  # noqa: E402
+from sizes import SIZES  # noqa: E402
+
+import mcp  # noqa: E402
+
+Rows = Iterator[Sequence[str]]
+
+
+def percent(ours: Sequence[Sample], theirs: Sequence[Sample]) -> str:
+    try:
+        median, least, most = ratio(ours, theirs)
+    except Mismatch as mismatch:
+        return f"REFUSED: {mismatch}"
+    return f"{100 * median:.0f} % ({100 * least:.0f} to {100 * most:.0f})"
+
+
+def of(problem: Problem, **options: Any) -> Side:
+    return searching(problem.model, problem.search, **options)
+
+
+def stress(quick: bool) -> Rows:
+    """Nested combinators against the bare search"""
+
+    def nested(wrap: Callable[[Any], Any], times: int, compiled: bool) -> Side:
+        def search(xs: Any) -> Any:
+            return functools.reduce(lambda s, _: wrap(s), range(times), mcp.base_search(xs))
+
+        return searching(mcp.int_vars(5 if quick else 7, 0, 6), search, compiled=compiled)
+
+    idle: Any = lambda s: mcp.portfolio([s, mcp.prune])  # noqa: E731
+
+    busy: Any = mcp.limit(mcp.nodes < 10**9)
+    stacks: dict[str, Any] = {
+        f"{n} x `portfolio([s, prune])`": (idle, n) for n in (1, 2, 5, 10, 20)
+    }
+    bare, *static, limited = by_turns(
+        [nested(wrap, n, True) for wrap, n in [(idle, 0), *stacks.values(), (busy, 20)]], 3
+    )
+    plain, *dynamic = by_turns(
+        [nested(wrap, n, False) for wrap, n in [(idle, 0), *stacks.values()]], 3
+    )
+    yield "Search", "Static", "Dynamic"
+    yield f"bare, {bare[0].nodes:,} nodes", f"{seconds(bare):.2f} s", f"{seconds(plain):.2f} s"
+    for name, fused, interpreted in zip(stacks, static, dynamic, strict=True):
+        yield name, percent(fused, bare), percent(interpreted, plain)
+    yield "20 x `limit(nodes < huge, s)`", percent(limited, bare), ""
+
+
+def built_in(quick: bool) -> Rows:
+    """On the built-in solver, against a loop written by hand"""
+    yield "Problem", "Nodes", "By hand", "Static / by hand", "Dynamic / static"
+    small = [ruler(8), treatment(7, 1), workshop(6, 6, 1)]
+    for problem in small if quick else [ruler(9), treatment(9, 1), workshop(7, 7, 1)]:
+        sides = [by_hand(problem), of(problem, compiled=True), of(problem, compiled=False)]
+        hand, static, dynamic = by_turns(sides, 3 if quick else 5)
+        figures = f"{hand[0].nodes:,}", f"{seconds(hand):.2f} s"
+        yield problem.name, *figures, percent(static, hand), percent(dynamic, static)
+
+
+def gecode(quick: bool) -> Rows:
+    """On Gecode, against the same tree in C++"""
+    mcp.dfs(mcp.fail, solver="gecode")
+    yield "Problem", "Nodes", "C++", "Ours / C++"
+    problems = [
+        all_queens(12),
+        ruler(10),
+        treatment(10, 1),
+        workshop(8, 8, 2),
+        workshop(10, 10, 1, True),
+    ]
+    for problem in problems if quick else [*problems[:2], ruler(11), *problems[2:]]:
+        rounds = 3 if quick or problem.name == "Golomb 11" else 7
+        native, ours = by_turns([peers.in_cpp(problem), of(problem, solver="gecode")], rounds)
+        yield (
+            problem.name,
+            f"{native[0].nodes:,}",
+            f"{seconds(native):.2f} s",
+            percent(ours, native),
+        )
+
+
+def python_peers(quick: bool) -> Rows:
+    """All solutions of queens, against other solvers for Python"""
+    yield "Problem", "Our solver", "Ours", "Peer", "Theirs", "Theirs / ours"
+    contests = [
+        (12, "gecode", "OR-Tools `pywrapcp`", "ortools", peers.ortools_queens),
+        (12, "gecode", "pychoco", "pychoco", peers.pychoco_queens),
+        (10, "fd", "python-constraint2", "constraint", peers.python_constraint_queens),
+        (11, "fd", "python-constraint2", "constraint", peers.python_constraint_queens),
+    ]
+    for n, solver, peer, module, solve in contests:
+        needed = [module, *["mcp.solvers.gecode._native"] * (solver == "gecode")]
+        try:
+            if not all(map(find_spec, needed)):
+                raise ImportError(module)
+        except ImportError:
+            yield f"queens-{n}", solver, "", peer, "", "not installed"
+            continue
+        sides: list[Side] = [of(all_queens(n), solver=solver), functools.partial(solve, n)]
+        ours, theirs = by_turns(sides, 2 if quick else 5)
+        times = f"{seconds(ours):.2f} s", peer, f"{seconds(theirs):.2f} s"
+        yield f"queens-{n}", solver, *times, percent(theirs, ours)
+
+
+def automatic(quick: bool) -> Rows:
+    """`compiled=None` against the better of the two"""
+
+    def down(k: int) -> Any:
+        below = mcp.choose([0, 1]) >> (lambda _: down(k - 1))
+        return mcp.limit(mcp.nodes < 10**6 + k, below) if k else mcp.fail
+
+    def repeated(search: Any, times: int, compiled: bool | None) -> Side:
+        def work() -> tuple[int, int]:
+            runs = [mcp.dfs(search, compiled=compiled) for _ in range(times)]
+            return sum(len(list(run)) for run in runs), runs[0].stats.nodes
+
+        return lambda: timed(work)
+
+    def limited(n: int) -> Any:
+        return mcp.int_vars(n, 0, 1) >> (lambda xs: mcp.lds(mcp.inf, mcp.base_search(xs)))
+
+    yield "Search", "The better", "`None` / the better"
+    for name, search, times in [
+        ("`lds` over 3 bits, 200 runs", limited(3), 200),
+        ("new combinators at every node", down(12), 1),
+        ("`lds` over 13 bits", limited(13), 1),
+    ]:
+        sides = [repeated(search, times, compiled) for compiled in (None, False, True)]
+        auto, dynamic, static = by_turns(sides, 3 if quick else 7)
+        better = min(dynamic, static, key=seconds)
+        yield name, "dynamic" if better is dynamic else "static", percent(auto, better)
+
+
+def footprint(quick: bool) -> Rows:
+    """Importing, and the memory of a frontier on 16 queens"""
+
+    def python(*arguments: object) -> list[float]:
+        return list(
+            map(float, subprocess.check_output([sys.executable, *map(str, arguments)]).split())
+        )
+
+    program = "import time; t = time.perf_counter(); import mcp; print(time.perf_counter() - t)"
+    with tempfile.TemporaryDirectory() as cache:  # with cached bytecode, as when it is installed
+        cached = "-E", "-X", f"pycache_prefix={cache}"
+        times = [1000 * python(*cached, "-c", program)[0] for _ in range(10)][1:]
+    yield "What", "Takes"
+    yield (
+        "`import mcp`",
+        f"{statistics.median(times):.0f} ms ({min(times):.0f} to {max(times):.0f})",
+    )
+    size = 30_000 if quick else 1_000_000
+    for solver in ("fd", "gecode"):
+        mcp.dfs(mcp.fail, solver=solver)
+        for queue in ("bfs", "best_first"):
+            each, peak = python(HERE / "frontier.py", queue, solver, size)
+            yield (
+                f"{size:,} nodes, `{queue}` on {solver}",
+                f"{each:,.0f} bytes a node, {peak / 1e9:.2f} GB in all",
+            )
+
+
+def growth(quick: bool) -> Rows:
+    """Ten times the size"""
+    n = 1000 if quick else 10_000
+
+    def peak_bytes(case: Any, size: int) -> int:
+        program = (
+            f"import tracemalloc, sizes; sizes.{case.__name__}(2); tracemalloc.start(); "
+            f"sizes.{case.__name__}({size}); print(tracemalloc.get_traced_memory()[1])"
+        )
+        return int(subprocess.check_output([sys.executable, "-c", program], cwd=HERE))
+
+    def sized(case: Any, size: int) -> Side:
+        return lambda: timed(lambda: (case(size), None))
+
+    yield "Large in", f"Time at {10 * n:,}", f"Time / at {n:,}", f"Memory at {n:,} / at {n // 10:,}"
+    for case in SIZES:
+        small, large = by_turns([sized(case, n), sized(case, 10 * n)], 1)
+        memory = peak_bytes(case, n) / peak_bytes(case, n // 10)
+        name = case.__name__.replace("_", " ")
+        yield name, f"{seconds(large):.2f} s", f"{ratio(large, small)[0]:.1f}", f"{memory:.1f}"
+
+
+EXPERIMENTS = {
+    f.__name__: f for f in (stress, built_in, gecode, python_peers, automatic, footprint, growth)
+}
+
+
+def main() -> int:
+    parser = argparse.ArgumentParser(description="Measure the cost of composition.")
+    parser.add_argument("--quick", action="store_true", help="smaller instances, fewer rounds")
+    parser.add_argument("names", nargs="*", metavar="EXPERIMENT", help=", ".join(EXPERIMENTS))
+    options = parser.parse_args()
+    if unknown := set(options.names) - set(EXPERIMENTS):
+        parser.error(f"unknown experiment {min(unknown)}: choose from {', '.join(EXPERIMENTS)}")
+
+    print(f"Python {platform.python_version()} on {platform.machine()}, {os.cpu_count()} cores.")
+    print("A ratio is the median of its rounds, with the least and the greatest.")
+    was_refused = False
+    for name in options.names or EXPERIMENTS:
+        print(f"\n## {EXPERIMENTS[name].__doc__}\n")
+        try:
+            for number, row in enumerate(EXPERIMENTS[name](options.quick)):
+                print(
+                    f"| {' | '.join(row)} |" + f"\n|{' --- |' * len(row)}" * (number == 0),
+                    flush=True,
+                )
+                was_refused |= any(cell.startswith("REFUSED") for cell in row)
+        except ImportError as missing:
+            print(f"\nLeft out: {missing}")
+    return int(was_refused)
+
+
+if __name__ == "__main__":
+    sys.exit(main())

@@ -1,0 +1,34 @@
+"""The benchmarks compare like with like. Nothing here looks at a time."""
+
+import pytest
+from by_hand import by_hand
+from measure import Mismatch, Sample, ratio, searching
+from peers import in_cpp
+from problems import all_queens, ruler, treatment, workshop
+
+from .support import installed
+
+PROBLEMS = [ruler(7), treatment(5, 1), workshop(4, 4, 1), workshop(5, 4, 3)]
+
+
+def name(problem):
+    return problem.name
+
+
+@pytest.mark.parametrize("problem", PROBLEMS, ids=name)
+def test_the_loops_by_hand_search_the_same_tree(problem):
+    assert by_hand(problem)()[1:] == searching(problem.model, problem.search)()[1:]
+
+
+@pytest.mark.parametrize("problem", [*PROBLEMS, all_queens(8), workshop(5, 5, 1, True)], ids=name)
+def test_the_cpp_driver_searches_the_same_tree(problem):
+    ours = searching(problem.model, problem.search, solver=installed("gecode"))
+    assert in_cpp(problem)()[1:] == ours()[1:]
+
+
+def test_a_ratio_of_different_work_is_refused():
+    assert ratio([Sample(3, "a", 5)], [Sample(2, "a")]) == (1.5, 1.5, 1.5)
+    with pytest.raises(Mismatch, match="answers"):
+        ratio([Sample(1, 1, 5)], [Sample(1, 2, 5)])
+    with pytest.raises(Mismatch, match="node counts"):
+        ratio([Sample(1, 1, 5)], [Sample(1, 1, 6)])
