@@ -1,6 +1,7 @@
 """Ratios of two timings, taken by turns, and only between runs that did the same work."""
 
 import gc
+import itertools
 import statistics
 import time
 from collections.abc import Callable, Sequence
@@ -52,6 +53,21 @@ def by_turns(sides: Sequence[Side], rounds: int) -> list[list[Sample]]:
         for i in sorted(range(len(sides)), reverse=bool(turn % 2)):
             gc.collect()
             samples[i].append(sides[i]())
+    return samples
+
+
+def in_slices(starts: Sequence[Callable[[], Any]], rounds: int) -> list[list[Sample]]:
+    """Like `by_turns`, for long runs with many solutions: they take turns every thousand."""
+    samples: list[list[Sample]] = [[] for _ in starts]
+    for _ in range(rounds):
+        taken = {start(): 0.0 for start in starts}
+        while not all(run.exhaustive for run in taken):
+            for run in taken:
+                began = time.perf_counter()
+                next(itertools.islice(run, 999, None), None)
+                taken[run] += time.perf_counter() - began
+        for side, (run, total) in zip(samples, taken.items(), strict=True):
+            side.append(Sample(total, run.stats.solutions, run.stats.nodes))
     return samples
 
 

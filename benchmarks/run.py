@@ -5,6 +5,7 @@ python benchmarks/run.py [--quick] [EXPERIMENT ...]
 
 import argparse
 import functools
+import gc
 import os
 import platform
 import statistics
@@ -19,9 +20,10 @@ from typing import Any
 HERE = Path(__file__).resolve().parent
 sys.path.insert(0, str(HERE.parent / "examples"))
 
+import flatzinc_files  # noqa: E402
 import peers  # noqa: E402
 from by_hand import by_hand  # noqa: E402
-from measure import Mismatch, Sample, Side, by_turns, ratio, searching, seconds, timed  # noqa: E402
+from measure import Mismatch, Sample, Side, by_turns, in_slices, ratio, searching, seconds, timed  # noqa: E402
 from problems import Problem, all_queens, ruler, treatment, workshop  # noqa: E402
 from sizes import SIZES  # noqa: E402
 
@@ -45,24 +47,21 @@ def of(problem: Problem, **options: Any) -> Side:
 def stress(quick: bool) -> Rows:
     """Nested combinators against the bare search"""
 
-    def nested(wrap: Callable[[Any], Any], times: int, compiled: bool) -> Side:
+    def nested(wrap: Callable[[Any], Any], times: int, compiled: bool) -> Callable[[], Any]:
         def search(xs: Any) -> Any:
             return functools.reduce(lambda s, _: wrap(s), range(times), mcp.base_search(xs))
 
-        return searching(mcp.int_vars(5 if quick else 7, 0, 6), search, compiled=compiled)
+        return lambda: mcp.dfs(mcp.int_vars(5 if quick else 7, 0, 6) >> search, compiled=compiled)
 
-    idle: Any = lambda s: mcp.portfolio([s, mcp.prune])  # noqa: E731
+    def idle(s: Any) -> Any:
+        return mcp.portfolio([s, mcp.prune])
 
-    busy: Any = mcp.limit(mcp.nodes < 10**9)
-    stacks: dict[str, Any] = {
-        f"{n} x `portfolio([s, prune])`": (idle, n) for n in (1, 2, 5, 10, 20)
-    }
-    bare, *static, limited = by_turns(
-        [nested(wrap, n, True) for wrap, n in [(idle, 0), *stacks.values(), (busy, 20)]], 3
+    stacks = {f"{n} x `portfolio([s, prune])`": n for n in (1, 2, 5, 10, 20)}
+    busy = nested(mcp.limit(mcp.nodes < 10**9), 20, True)
+    bare, *static, limited = in_slices(
+        [*(nested(idle, n, True) for n in (0, *stacks.values())), busy], 3
     )
-    plain, *dynamic = by_turns(
-        [nested(wrap, n, False) for wrap, n in [(idle, 0), *stacks.values()]], 3
-    )
+    plain, *dynamic = in_slices([nested(idle, n, False) for n in (0, *stacks.values())], 3)
     yield "Search", "Static", "Dynamic"
     yield f"bare, {bare[0].nodes:,} nodes", f"{seconds(bare):.2f} s", f"{seconds(plain):.2f} s"
     for name, fused, interpreted in zip(stacks, static, dynamic, strict=True):
@@ -194,19 +193,39 @@ def growth(quick: bool) -> Rows:
         )
         return int(subprocess.check_output([sys.executable, "-c", program], cwd=HERE))
 
-    def sized(case: Any, size: int) -> Side:
-        return lambda: timed(lambda: (case(size), None))
+    def sized(case: Any, size: int, collects: bool) -> Side:
+        def side() -> Sample:
+            (gc.enable if collects else gc.disable)()
+            sample = timed(lambda: (case(size), None))
+            gc.enable()
+            return sample
 
-    yield "Large in", f"Time at {10 * n:,}", f"Time / at {n:,}", f"Memory at {n:,} / at {n // 10:,}"
+        return side
+
+    yield "Large in", f"Time at {10 * n:,}", "Time, times", "Without `gc`", "Memory, times"
     for case in SIZES:
-        small, large = by_turns([sized(case, n), sized(case, 10 * n)], 1)
+        sides = [sized(case, size, collects) for collects in (True, False) for size in (n, 10 * n)]
+        small, large, bare_small, bare_large = by_turns(sides, 1)
         memory = peak_bytes(case, n) / peak_bytes(case, n // 10)
+        times = ratio(large, small)[0], ratio(bare_large, bare_small)[0], memory
         name = case.__name__.replace("_", " ")
-        yield name, f"{seconds(large):.2f} s", f"{ratio(large, small)[0]:.1f}", f"{memory:.1f}"
+        yield name, f"{seconds(large):.2f} s", *(f"{factor:.1f}" for factor in times)
+
+
+def flatzinc(quick: bool) -> Rows:
+    """Loading FlatZinc: reading, posting and propagating"""
+    yield "Megabytes", "Reading", "In all, on fd", "In all, on gecode", "Reading with Lark"
+    for megabytes in (0.1, 1) if quick else (1, 10):
+        with tempfile.TemporaryDirectory() as folder:
+            path = flatzinc_files.write(Path(folder, "large.fzn"), megabytes)
+            sides = [flatzinc_files.loading(path, solver) for solver in (None, "fd", "gecode")]
+            samples = by_turns(sides, 3) + by_turns([flatzinc_files.with_lark(path)], 1)
+            yield str(megabytes), *(f"{seconds(side):.1f} s" for side in samples)
 
 
 EXPERIMENTS = {
-    f.__name__: f for f in (stress, built_in, gecode, python_peers, automatic, footprint, growth)
+    f.__name__: f
+    for f in (stress, built_in, gecode, python_peers, automatic, footprint, growth, flatzinc)
 }
 
 

@@ -4,6 +4,7 @@ import contextlib
 import doctest
 import io
 import re
+import shutil
 import sys
 import types
 from pathlib import Path
@@ -12,6 +13,7 @@ import pytest
 
 import mcp
 import mcp.laws
+import mcp.minizinc
 
 from .support import installed
 
@@ -27,6 +29,8 @@ each_page = pytest.mark.parametrize("page", PAGES, ids=lambda page: str(page.rel
 def test_its_code(page, tmp_path, monkeypatch, request):
     if page.name == "solvers.md":
         installed("highs")
+    if page.name == "minizinc.md" and not shutil.which("minizinc"):
+        pytest.skip("minizinc is not installed")
     monkeypatch.chdir(tmp_path)
     monkeypatch.setitem(sys.modules, "page", module := types.ModuleType("page"))
     for number, (language, code, expected) in enumerate(BLOCK.findall(page.read_text("utf-8"))):
@@ -62,5 +66,17 @@ def test_its_links(page):
 def test_every_public_name_is_in_the_manual():
     manual = "".join(page.read_text("utf-8") for page in PAGES)
     assert [
-        name for name in mcp.__all__ + mcp.laws.__all__ if not re.search(rf"`@?{name}\b", manual)
+        name
+        for name in mcp.__all__ + mcp.laws.__all__ + mcp.minizinc.__all__
+        if not re.search(rf"`@?{name}\b", manual)
     ] == []
+
+
+def test_minizinc_in_the_manual_is_from_an_example_that_is_tested():
+    examples = "".join(path.read_text() for path in (ROOT / "examples" / "minizinc").glob("*.mzn"))
+    blocks = [
+        b
+        for page in PAGES
+        for b in re.findall(r"```minizinc\n(.*?)```", page.read_text("utf-8"), re.S)
+    ]
+    assert blocks and all(block in examples for block in blocks)

@@ -15,14 +15,18 @@ def python(*arguments, **options):
     return subprocess.run([sys.executable, *arguments], capture_output=True, text=True, **options)
 
 
-@pytest.mark.parametrize("missing", ["compiler", "headers"])
-def test_it_installs_without_gecode_and_says_what_is_missing(missing, tmp_path):
-    source, site, headers = tmp_path / "source", tmp_path / "site", tmp_path / "gecode"
+def copy_source(source):
     shutil.copytree(
         ROOT / "mcp", source / "mcp", ignore=shutil.ignore_patterns("*.so", "__pycache__")
     )
     for name in ("pyproject.toml", "setup.py", "README.md"):
         shutil.copy(ROOT / name, source)
+
+
+@pytest.mark.parametrize("missing", ["compiler", "headers"])
+def test_it_installs_without_gecode_and_says_what_is_missing(missing, tmp_path):
+    source, site, headers = tmp_path / "source", tmp_path / "site", tmp_path / "gecode"
+    copy_source(source)
     headers.mkdir()
     (headers / "int.hh").write_text('#include "there is no Gecode here"\n')
     lacking = (

@@ -121,10 +121,11 @@ def table(xs: Iterable[TermLike], rows: Iterable[Iterable[SupportsIndex]]) -> Ex
 def member(x: TermLike, values: Iterable[SupportsIndex]) -> Expr:
     """`x` is one of the integers. A `range` with step 1 may be of any length."""
     if isinstance(values, range) and values.step == 1:
-        allowed = ranges.merged([(values.start, values.stop - 1)])
-    else:
-        allowed = ranges.of_values(integer(v, "each value of member") for v in values)
+        return within(x, ranges.merged([(values.start, values.stop - 1)]))
+    return within(x, ranges.of_values(integer(v, "each value of member") for v in values))
 
+
+def within(x: TermLike, allowed: ranges.Ranges) -> Expr:
     def bounds(a: Interval) -> Interval:
         if not all(isinstance(end, int) for end in a):
             return ops.UNKNOWN

@@ -157,8 +157,10 @@ class Variable(Expr):
 
     def values(self) -> Iterator[int]:
         """The values that are left, in rising order."""
-        ranges = self._origin.inspected(self).ranges(self._index)
-        return (value for lo, hi in ranges for value in range(lo, hi + 1))
+        return (value for lo, hi in self._ranges() for value in range(lo, hi + 1))
+
+    def _ranges(self) -> tuple[tuple[int, int], ...]:
+        return self._origin.inspected(self).ranges(self._index)  # type: ignore[no-any-return]
 
     def __repr__(self) -> str:
         return self.name

@@ -9,6 +9,7 @@ from typing import Any
 from ..errors import Inconsistent, NotFixed, Unsupported
 from ..expressions.builder import Builder
 from ..expressions.evaluate import Program, evaluate, ground, has_reals, program
+from ..expressions.flat import Flat
 from ..expressions.flatten import linear_form, post_constraint
 from ..expressions.terms import Call, Constraint, Expr, Term, Variable, constraint, term
 from ..monad import Search
@@ -128,6 +129,11 @@ class TreeNode:
             if isinstance(e, Call):
                 self.origin.aliases[e] = Alias(variables[-1], readings or [])
         return variables
+
+    def _post_flats(self, flats: Iterable[Flat]) -> None:
+        state, _ = self._begin_batch()
+        for flat in flats:
+            state.post(flat)
 
     def _named(self, e: Term) -> Term:
         """`e`, or a variable equal to it where that makes a bound on it cheaper to post."""

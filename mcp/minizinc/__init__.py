@@ -1,0 +1,34 @@
+"""MiniZinc: a pre-compiler for combinators, a FlatZinc interpreter, and the commands over them."""
+
+from __future__ import annotations
+
+import os
+import tempfile
+from collections.abc import Sequence
+from pathlib import Path
+
+from ..monad import Search
+from .flatzinc import read_flatzinc
+from .model import Model, posted
+from .source import MiniZincError
+from .toolchain import flatten
+
+__all__ = ["load", "Model", "MiniZincError"]
+
+
+def load(
+    model: str | os.PathLike[str], *data: str | os.PathLike[str], define: Sequence[str] = ()
+) -> Search[Model]:
+    """A `.mzn` model with its data, or a `.fzn` file, as a search that yields its variables.
+
+    Each of `define` is an assignment such as "n = 8". The solve item's annotation is not used.
+    """
+    if Path(model).suffix.lower() == ".fzn":
+        if data or define:
+            raise MiniZincError("a FlatZinc file takes no data")
+        return posted(read_flatzinc(Path(model)))
+    with tempfile.TemporaryDirectory() as folder:
+        assignments = [define] if isinstance(define, str) else define
+        paths = list(map(Path, data))
+        flat, _ = flatten(Path(model), paths, assignments, Path(folder), "--output-mode", "dzn")
+        return posted(read_flatzinc(flat, str(model)))

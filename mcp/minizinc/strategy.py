@@ -1,0 +1,127 @@
+"""The whole search for a FlatZinc model: its annotations, and what they leave open."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from typing import Any
+
+from ..expressions.functions import lb, ub
+from ..expressions.terms import Variable
+from ..monad import Search, pure
+from ..transformers.and_ import and_
+from ..transformers.base_search import base_search
+from ..transformers.distinct import distinct
+from ..transformers.iteration import geom_restart
+from ..transformers.limits import exh_once
+from ..transformers.model import value
+from ..transformers.optimisation import bab, maximize
+from ..transformers.tap import tap
+from .annotations import RESTARTS, Builder, has_combinators, parts, words_in
+from .flatzinc import Declared, FlatZinc
+from .model import UNBOUNDED, Model, posted
+
+_WIDE = 1000  # a wider domain is halved, not walked through
+_MANY = 2000  # among more variables, selecting one costs more than it gains
+_KEEP_STATE = {
+    "assign",
+    "bab",
+    "restart_bab",
+    "dicho",
+    "probe",
+    "lns",
+    "once",
+    "exh_once",
+    "solutions",
+}
+
+
+class Strategy:
+    """For one run. Its solutions are the values of `shown`."""
+
+    def __init__(self, flatzinc: FlatZinc, is_free: bool, warn: Callable[[str], None]) -> None:
+        self.flatzinc, self.is_free, self.warn = flatzinc, is_free, warn
+        self.annotations = [] if is_free else flatzinc.annotations
+        self.is_custom = has_combinators(self.annotations)
+        self.is_ranked = "priority" in words_in(self.annotations)
+        outputs = parts([output.value for output in flatzinc.outputs])
+        self.shown = list(dict.fromkeys(x for x in outputs if isinstance(x, Declared)))[::-1]
+        self.still_unbounded = [x for x in flatzinc.variables if x.domain is None]
+        self._leaves = self._completed = 0
+        self.search = posted(flatzinc) >> self._note_unbounded >> self._over
+
+    @property
+    def had_a_false_leaf(self) -> bool:
+        """Did the combinators take for a solution what turned out to be none?"""
+        # Under an objective most leaves have no better completion. Only state makes that matter.
+        matters = self.flatzinc.goal == "satisfy" or bool(words_in(self.annotations) & _KEEP_STATE)
+        return matters and self._leaves > self._completed
+
+    def _note_unbounded(self, model: Model) -> Search[Model]:
+        def note(ends: Sequence[tuple[int, int]]) -> Model:
+            pairs = zip(self.still_unbounded, ends, strict=True)
+            self.still_unbounded = [x for x, (lo, hi) in pairs if max(-lo, hi) > UNBOUNDED // 1000]
+            return model
+
+        return value([(lb(x), ub(x)) for x in model._resolve(self.still_unbounded)]).map(note)
+
+    def _over(self, model: Model) -> Search[Any]:
+        build, goal = Builder(self.flatzinc, model, self.warn), self.flatzinc.goal
+        restarts = [a for a in self.annotations if a.name in RESTARTS]
+        guided = and_(build.search(a) for a in self.annotations if a.name not in RESTARTS)
+        shown = model._resolve(self.shown)
+        if self.is_custom:
+            s = tap(self._count_leaf, guided) >> self._completion(model)
+        elif goal == "satisfy":
+            # The rest need only some values: more would print the same solution again.
+            s = guided >> self._label(model, self.shown) >> exh_once(self._label_all(model))
+        else:
+            s = guided >> self._label_all(model)
+        s = s >> value(shown)
+        for annotation in restarts:
+            s = build.restarting(annotation, s)
+        if self.is_free:
+            s = geom_restart(s)
+        if goal != "satisfy":
+            return (bab if goal == "minimize" else maximize)(model.objective, s)
+        labels_hidden = {x for x in parts(self.annotations) if isinstance(x, Declared)} - set(
+            self.shown
+        )
+        return distinct(s) if restarts or self.is_free or self.is_custom or labels_hidden else s
+
+    def _count_leaf(self, _: object) -> None:
+        self._leaves += 1
+
+    def _completion(self, model: Model) -> Callable[[Any], Search[Any]]:
+        everything = self._label_all(model)
+        if self.flatzinc.goal == "satisfy":
+            everything = exh_once(everything)
+
+        def complete(_: object) -> Search[Any]:
+            counted: list[bool] = []
+
+            def count(_: object) -> None:
+                self._completed += not counted
+                counted.append(True)
+
+            return tap(count, everything)
+
+        return complete
+
+    def _label_all(self, model: Model) -> Search[Any]:
+        variables, objective = self.flatzinc.variables, self.flatzinc.objective
+        own = [x for x in variables if not x.is_introduced and x is not objective]
+        best_first = pure(None)
+        if isinstance(objective, Declared):
+            val = "split" if self.flatzinc.goal == "minimize" else "reverse_split"
+            best_first = base_search([model.objective], val=val) >> pure(None)
+        introduced = [x for x in variables if x.is_introduced]
+        return self._label(model, own) >> best_first >> self._label(model, introduced)
+
+    def _label(self, model: Model, declared: list[Declared]) -> Search[Any]:
+        is_wide = any(
+            x.domain is None or (x.domain and x.domain[-1][1] - x.domain[0][0] > _WIDE)
+            for x in declared
+        )
+        var = "dom_w_deg" if self.is_free or len(declared) <= _MANY else "input_order"
+        xs: Sequence[Variable] = model._resolve(declared)
+        return base_search(xs, var, "split" if is_wide else "min")

@@ -1,0 +1,104 @@
+import os
+import shutil
+import signal
+import subprocess
+import sys
+
+import pytest
+
+from mcp import *
+from mcp.minizinc import MiniZincError, load
+from mcp.minizinc.commands import monadic_cp
+
+from ..test_installation import ROOT, copy_source
+from .test_models import EXAMPLES
+
+
+def test_a_model_is_searched_from_python(minizinc, solver):
+    def search(model):
+        marks = base_search(model["mark"]) << exh_once(base_search(model.variables))
+        return bab(model["mark"][-1], lds(inf, marks))
+
+    run = dfs(load(EXAMPLES / "golomb.mzn", define=["n = 5"]) >> search, solver=solver)
+    assert (run.last().unwrap(), run.exhaustive) == ((0, 1, 4, 9, 11), True)
+    with pytest.raises(MiniZincError, match="'n'|`n'"):  # noqa: RUF043
+        load(EXAMPLES / "golomb.mzn")
+
+
+def test_the_tree_is_saved(mzn, tmp_path):
+    printed = mzn("var 1..3: speed; solve maximize speed;", "--tree", tmp_path / "tree.html")
+    assert (
+        printed.solutions == ["speed = 3;"] and "speed > 2" in (tmp_path / "tree.html").read_text()
+    )
+    assert "--tree needs" in mzn("solve satisfy;", "--tree", tmp_path / "tree.png").err
+
+
+def test_a_missing_file_or_program_is_named(command, monkeypatch):
+    assert "no such.mzn: No such file" in command(monadic_cp, "solve", "no such.mzn").err
+    monkeypatch.setenv("PATH", "")
+    assert "apt install minizinc" in command(monadic_cp, "solve", EXAMPLES / "golomb.mzn").err
+
+
+@pytest.fixture(scope="module")
+def installed(tmp_path_factory):
+    """Runs a command in a folder with spaces in its name, where a wheel is installed."""
+    home = tmp_path_factory.mktemp("a home with spaces")
+    copy_source(home / "source")
+    shutil.copytree(EXAMPLES, home / "my models")
+    pip = [sys.executable, "-m", "pip", "-q"]
+    no_gecode = os.environ | {"CC": "no-such-cc", "CXX": "no-such-cc"}  # which is quicker
+    build = [*pip, "wheel", "--no-deps", "--no-build-isolation", "-w", home, home / "source"]
+    subprocess.run(build, env=no_gecode, check=True)
+    subprocess.run([sys.executable, "-m", "venv", "--without-pip", home / "env"], check=True)
+    target = ["--python", home / "env/bin/python", "install", "--no-deps", *home.glob("*.whl")]
+    subprocess.run([*pip, *target], check=True)
+    libraries = "\n".join(path for path in sys.path if path.endswith("site-packages"))
+    (next(home.glob("env/lib/*/site-packages")) / "libraries.pth").write_text(libraries)
+    environment = os.environ | {
+        "HOME": str(home),
+        "PATH": f"{home / 'env/bin'}:{os.environ['PATH']}",
+    }
+
+    def start(*arguments):
+        options = {"stdout": subprocess.PIPE, "text": True, "start_new_session": True}
+        return subprocess.Popen(arguments, cwd=home / "my models", env=environment, **options)
+
+    start.folder = home / "my models"
+    return start
+
+
+def output(process):
+    printed = process.communicate()[0]
+    assert process.returncode == 0
+    return printed
+
+
+def test_the_whole_toolchain_from_a_wheel(minizinc, installed):
+    best = "length 11: [0, 1, 4, 9, 11]\n----------\n==========\n"
+    assert str(ROOT) not in output(installed("python", "-c", "import mcp; print(mcp.__file__)"))
+    assert output(installed("monadic-cp", "solve", "golomb.mzn", "-D", "n = 5")) == best
+
+    (installed.folder / "plain.mzn").write_text(
+        output(installed("monadic-cp", "precompile", "golomb.mzn"))
+    )
+    assert "mcp.msc" in output(installed("monadic-cp", "register"))
+    assert (
+        output(
+            installed("minizinc", "--solver", "mcp", "--engine", "fd", "plain.mzn", "-D", "n = 5")
+        )
+        == best
+    )
+
+    pytest.importorskip("minizinc")
+    script = (
+        "import minizinc as m; i = m.Instance(m.Solver.lookup('mcp'), m.Model('plain.mzn')); "
+        "i['n'] = 5; print(i.solve()['mark'])"
+    )
+    assert output(installed("python", "-c", script)) == "[0, 1, 4, 9, 11]\n"
+
+
+def test_ctrl_c_on_a_terminal_still_prints_a_solution(minizinc, installed):
+    process = installed("monadic-cp", "solve", "golomb.mzn", "-D", "n = 14", "-a")
+    assert process.stdout.readline().startswith("length")
+    os.killpg(process.pid, signal.SIGINT)
+    assert "==========" not in output(process)
