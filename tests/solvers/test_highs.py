@@ -134,3 +134,22 @@ def test_other_solvers_have_no_real_variables(solver):
 
 def test_a_trace_shows_real_domains():
     assert "0.0..1.5" in trace(real_var(0, 1.5) >> value, solver="highs").html()
+
+
+@pytest.mark.parametrize(("big", "least"), [(1e7, 1), (1e6, 0.05), (1e9, 1e-3)])
+@pytest.mark.parametrize("label", [branch_fractional, base_search])
+def test_a_big_m_row_is_not_met_by_a_rounding_error(big, least, label):
+    def model():
+        b, z = yield and_([bool_var(), real_var(0, big)])
+        yield post((z <= big * b) & (z >= least))
+        return (yield bab(100 * b + z, label([b, z])))
+
+    assert list(run_of(model)) == [(1, pytest.approx(least))]
+
+
+def test_a_strict_inequality_over_integers_needs_no_margin():
+    def model():
+        x = yield int_var(10**7, 10**7 + 1)
+        return (yield post(x < 10**7 + 0.5) >> base_search([x]))
+
+    assert list(run_of(model)) == [(10**7,)]

@@ -67,7 +67,9 @@ class Program:
         status = self._run()
         if status == _Status.kOptimal:
             return Optimum(self.highs.getSolution().col_value, self.highs.getObjectiveValue())
-        if status == _Status.kInfeasible:
+        if status == _Status.kInfeasible or (
+            status == _Status.kUnboundedOrInfeasible and not self.cost
+        ):
             return None
         if status in (_Status.kUnbounded, _Status.kUnboundedOrInfeasible) and self.cost:
             self.set_cost({})  # with no cost it cannot be unbounded, which tells the two apart
@@ -75,6 +77,15 @@ class Program:
             return feasible and Optimum(feasible.point, -inf)
         reason = self.highs.modelStatusToString(status)
         raise ArithmeticError(f"HiGHS could not decide an LP ({reason}): try to rescale the model")
+
+    def solve_afresh(self) -> Optimum | None:
+        """With presolve, which takes fixed columns out exactly."""
+        self.highs.clearSolver()
+        self.highs.setOptionValue("presolve", "on")
+        try:
+            return self.solve()
+        finally:
+            self.highs.setOptionValue("presolve", "off")
 
     def _run(self) -> Any:
         self.highs.run()

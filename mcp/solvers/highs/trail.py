@@ -110,10 +110,16 @@ class HighsTrail(Trail):
             self.narrow(x, *self.columns[x])
         elif name in ("int_lin_le", "float_lin_le", "int_lin_eq", "float_lin_eq"):
             self.linear(args[0], args[1], args[2] if name.endswith("eq") else -inf, args[2])
+        elif name == "float_lin_lt" and self.is_whole(*args[:2]):
+            self.linear(args[0], args[1], -inf, math.ceil(args[2]) - 1)
         elif name == "float_lin_lt":
             self.linear(args[0], args[1], -inf, args[2] - MARGIN - RELATIVE_MARGIN * abs(args[2]))
         else:
             raise refusal("highs", constraint, "it takes only linear ==, <= and <, and clauses")
+
+    def is_whole(self, coefficients: Any, variables: Any) -> bool:
+        terms = zip(coefficients, variables, strict=True)
+        return all(a % 1 == 0 and isinstance(self.columns[x][0], int) for a, x in terms)
 
     def linear(self, coefficients: Any, variables: Any, lo: Any, hi: Any) -> None:
         _require_in_range([hi, *coefficients])
@@ -142,7 +148,27 @@ class HighsTrail(Trail):
             program.drop_free_rows()
         program.set_cost(self.cost)
         optimum = program.solve()
+        if optimum and self.leans_on_tolerance(optimum.point):
+            program.set_cost(self.cost)
+            optimum = program.solve_afresh()
+            if optimum and self.leans_on_tolerance(optimum.point):
+                raise ArithmeticError(
+                    "HiGHS cannot solve an LP accurately: use smaller coefficients"
+                )
         return optimum and _Relaxation(self.columns[:], self.holes, optimum)
+
+    def leans_on_tolerance(self, point: list[float]) -> bool:
+        """A variable fixed at 0 may come back as 1e-7, and a big-M row makes 1 of that."""
+        off = {x for x, (lo, hi) in enumerate(self.columns) if lo == hi != point[x]}
+        if not off:
+            return False
+        for (coefficients, variables), (lo, hi) in self.rows.items():
+            if not off.isdisjoint(variables):
+                values = [self.columns[x][0] if x in off else point[x] for x in variables]
+                total = sum(a * value for a, value in zip(coefficients, values, strict=True))
+                if max(lo - total, total - hi) > 10 * FEASIBILITY + 1e-12 * abs(total):
+                    return True
+        return False
 
     def confirm(self) -> bool:
         """Rows of fixed integers, in exact arithmetic: with large ones the LP's is not."""
