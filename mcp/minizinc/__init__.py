@@ -29,6 +29,5 @@ def load(
         return posted(read_flatzinc(Path(model)))
     with tempfile.TemporaryDirectory() as folder:
         assignments = [define] if isinstance(define, str) else define
-        paths = list(map(Path, data))
-        flat, _ = flatten(Path(model), paths, assignments, Path(folder), "--output-mode", "dzn")
+        flat = flatten([Path(model), *map(Path, data)], assignments, Path(folder))
         return posted(read_flatzinc(flat, str(model)))

@@ -6,7 +6,6 @@ import argparse
 import os
 import signal
 import sys
-import tempfile
 import time
 from collections.abc import Callable, Sequence
 from pathlib import Path
@@ -15,7 +14,7 @@ from .flatzinc import read_flatzinc
 from .precompiler import precompile
 from .solving import Settings, solve
 from .source import MiniZincError
-from .toolchain import flatten, formatted, register
+from .toolchain import drive, register
 
 
 def _whole(text: str) -> int:
@@ -61,17 +60,17 @@ def _settings(options: argparse.Namespace) -> Settings:
         statistics=options.statistics,
         deadline=time.monotonic() + options.time_limit / 1000 if options.time_limit else None,
         engine=options.engine,
-        progress=getattr(options, "progress", False),
-        tree=getattr(options, "tree", None),
+        progress=options.progress,
+        tree=options.tree,
     )
 
 
-def _reporting(work: Callable[[], None], is_solving: bool = True) -> int:
+def _reporting(work: Callable[[], int | None], is_solving: bool = True) -> int:
     """Run a command: a message and a status for whatever the user can mend, and no traceback."""
     # MiniZinc and its IDE stop a solver with either signal.
     previous = signal.signal(signal.SIGTERM, signal.default_int_handler)
     try:
-        work()
+        return work() or 0
     except KeyboardInterrupt:  # before the search began
         if not is_solving:
             return 130
@@ -88,32 +87,47 @@ def _reporting(work: Callable[[], None], is_solving: bool = True) -> int:
 
 
 def fzn_mcp(arguments: Sequence[str] | None = None) -> int:
-    parser = argparse.ArgumentParser(prog="fzn-mcp", description="Solve a FlatZinc model.")
+    parser = argparse.ArgumentParser(
+        prog="fzn-mcp", description="Solve a FlatZinc model.", fromfile_prefix_chars="@"
+    )
     parser.add_argument("file", type=Path, metavar="FILE.fzn")
     _add_solver_flags(parser)
+    # For `monadic-cp solve`, which runs this command through minizinc.
+    parser.add_argument("--tree", type=Path, help=argparse.SUPPRESS)
+    parser.add_argument("--progress", action="store_true", help=argparse.SUPPRESS)
+    parser.add_argument("--compiled-from", help=argparse.SUPPRESS)
     options = parser.parse_args(arguments)
     settings = _settings(options)
-    return _reporting(lambda: solve(read_flatzinc(options.file), settings, sys.stdout))
+    return _reporting(
+        lambda: solve(read_flatzinc(options.file, options.compiled_from), settings, sys.stdout)
+    )
 
 
-def _solve(options: argparse.Namespace) -> None:
-    settings = _settings(options)
-    if settings.tree and not (
-        settings.tree.suffix.lower() == ".html" and settings.tree.parent.is_dir()
-    ):
+def _solve(options: argparse.Namespace) -> int:
+    tree = options.tree
+    if tree and not (tree.suffix.lower() == ".html" and tree.parent.is_dir()):
         raise MiniZincError(
-            f"--tree needs a name that ends in .html, in a folder that exists: {settings.tree}"
+            f"--tree needs a name that ends in .html, in a folder that exists: {tree}"
         )
+    settings = _settings(options)
     if options.model.suffix.lower() == ".fzn":
         if options.data or options.defines:
             raise MiniZincError("a FlatZinc file takes no data")
         solve(read_flatzinc(options.model), settings, sys.stdout)
-        return
-    with tempfile.TemporaryDirectory() as folder:
-        flat, output_model = flatten(options.model, options.data, options.defines, Path(folder))
-        flatzinc = read_flatzinc(flat, str(options.model))
-        with formatted(output_model) as out:
-            solve(flatzinc, settings, out)
+        return 0
+    names = "all_solutions intermediate num_solutions free_search random_seed statistics time_limit"
+    given = {
+        name: getattr(options, name) for name in [*names.split(), "engine", "tree", "progress"]
+    }
+    ours = [
+        f"--{name.replace('_', '-')}" + ("" if value is True else f"={value}")
+        for name, value in (given | {"compiled_from": options.model}).items()
+        if value is not None and value is not False
+    ]
+    # It holds back all but the last solution of an optimisation, unless it is told.
+    prints_each = settings.intermediate or settings.most_solutions
+    own = ["-a"] if settings.all_solutions else ["-i"] if prints_each else []
+    return drive([options.model, *options.data], options.defines, own, ours)
 
 
 def monadic_cp(arguments: Sequence[str] | None = None) -> int:
@@ -145,7 +159,7 @@ def monadic_cp(arguments: Sequence[str] | None = None) -> int:
         options.data += map(Path, rest)  # data files after a flag
     elif rest:
         parser.error(f"unrecognized arguments: {' '.join(rest)}")
-    work: dict[str, Callable[[], None]] = {
+    work: dict[str, Callable[[], int | None]] = {
         "solve": lambda: _solve(options),
         "precompile": lambda: print(precompile(options.model), end=""),
         "register": lambda: print(

@@ -8,6 +8,7 @@ that exist only during the search. So an expression that holds one is quoted, as
 from __future__ import annotations
 
 import re
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
@@ -19,6 +20,7 @@ from .vocabulary import COMBINATORS, CONSTANTS, SELECTIONS, SPECIAL_ARITIES
 _MAY_HOLD_A_SEARCH = re.compile(
     r"solve\s*::|(?:annotation\b|function\s+ann\s*:|(?:array\s*\[[^\]]*\]\s*of\s+)?ann\s*:)[^=]*="
 )
+_ASSIGNS = re.compile(r"(\w+)\s*=")
 _DECLARES = re.compile(r"(?:annotation|predicate|test|enum)\s+(\w+)|[^=]*?(?<!:):(?!:)\s*(\w+)")
 _OURS = {"svar", *COMBINATORS, *CONSTANTS, *SELECTIONS, *SPECIAL_ARITIES} - {
     "let",
@@ -28,14 +30,16 @@ _OURS = {"svar", *COMBINATORS, *CONSTANTS, *SELECTIONS, *SPECIAL_ARITIES} - {
 }
 
 
-def precompile(path: Path) -> str:
-    """The model in standard MiniZinc. Every line keeps its number."""
+def precompile(path: Path, beside: Sequence[Path] = ()) -> str:
+    """The model in standard MiniZinc, line for line. `beside` are the files read with it."""
     name, text = str(path), read_text(path)
     mask = masked(name, text)
-    declared = _declared_names(path, set())
+    declared = set().union(*(_declared_names(file, set()) for file in {path, *beside}))
+    unassigned = set(re.findall(r"\bann\s*:\s*(\w+)\s*;", mask))
     parsed: list[tuple[int, int, Any]] = []
     for start, end in items(mask):
-        if _MAY_HOLD_A_SEARCH.match(mask, start, end):
+        assigned = _ASSIGNS.match(mask, start, end)
+        if _MAY_HOLD_A_SEARCH.match(mask, start, end) or (assigned and assigned[1] in unassigned):
             try:
                 parsed.append((start, end, parse(name, text, mask, start, end)))
             except MiniZincError as error:
@@ -58,6 +62,8 @@ def precompile(path: Path) -> str:
 
 def _declared_names(path: Path, seen: set[Path]) -> set[str]:
     """At the top level of the model, and of the files beside it that it includes."""
+    if path.suffix.lower() == ".json":
+        return set()
     seen.add(path.resolve())
     text = read_text(path)
     mask, names = masked(str(path), text), set()
@@ -72,7 +78,7 @@ def _declared_names(path: Path, seen: set[Path]) -> set[str]:
                 and other.resolve() not in seen
             ):
                 names |= _declared_names(other, seen)
-        elif re.match(r"enum\b", item):
+        elif re.match(r"enum\b|\w+\s*=\s*\{", item):  # an enum's names may come as data
             names.update(re.findall(r"\w+", item))
         elif not re.match(r"(?:constraint|solve|output)\b", item) and (
             found := _DECLARES.match(item)

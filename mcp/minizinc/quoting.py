@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from typing import Any, NamedTuple
 
 from lark import Token, Tree
@@ -49,6 +49,7 @@ _QUOTED_TYPE = re.compile(r"(?:s?var\s+(?:int|bool|float)|ann)\Z")
 # A name in scope stands for quoted text, or for None if it is an ordinary value of MiniZinc's.
 Scope = Mapping[str, str | None]
 _LEVEL = "the level"  # in the scope: how many definitions deep the call is, as MiniZinc text
+_SEARCHING = "inside a combinator"  # in the scope if so: only there do lb and ub mean the node's
 
 
 class Definition(NamedTuple):
@@ -79,29 +80,30 @@ class Quoter:
         self.name, self.text, self.declared = name, text, declared
         self.start = self.written = 0
         self.plain = {(d.name, len(d.parameters)): d for d in definitions}
-        # Those that hold our words, or call themselves, or call such a one, are rewritten.
+        # Those that hold our words are rewritten, and their parameters may then hold them too.
         self.rewritten: dict[tuple[str, int], Definition] = {}
-        while more := [d for d in self.plain.values() if self._needs_rewriting(d)]:
-            for definition in more:
-                key = definition.name, len(definition.parameters)
-                self.rewritten[key] = self.plain.pop(key)
+        self._rewrite_all(self._holds_quoted)
+        self.take_quoted = set(self.rewritten)
+        # Those that only call themselves just get a count of levels.
+        self._rewrite_all(lambda d: self._is_recursive(d) or self._holds_quoted(d))
 
-    def _needs_rewriting(self, definition: Definition) -> bool:
+    def _rewrite_all(self, is_due: Callable[[Definition], bool]) -> None:
+        while due := [key for key, definition in self.plain.items() if is_due(definition)]:
+            self.rewritten |= {key: self.plain.pop(key) for key in due}
+
+    def _holds_quoted(self, definition: Definition) -> bool:
+        return self.is_quoted(definition.body, {name: None for _, name in definition.parameters})
+
+    def _is_recursive(self, definition: Definition) -> bool:
         reached, todo = set(), [definition]
         while todo:
             for node in todo.pop().body.iter_subtrees():
-                key = (
-                    (str(node.children[0]), len(node.children) - 1)
-                    if node.data in ("call", "name")
-                    else None
-                )
-                if key in self.plain and key not in reached:
-                    reached.add(key)
-                    todo.append(self.plain[key])
-        is_recursive = (definition.name, len(definition.parameters)) in reached
-        return is_recursive or self.is_quoted(
-            definition.body, {name: None for _, name in definition.parameters}
-        )
+                if node.data in ("call", "name"):
+                    key = str(node.children[0]), len(node.children) - 1
+                    if key in self.plain and key not in reached:
+                        reached.add(key)
+                        todo.append(self.plain[key])
+        return (definition.name, len(definition.parameters)) in reached
 
     def item(self, tree: Any, start: int, end: int) -> str:
         self.start = self.written = start
@@ -117,23 +119,31 @@ class Quoter:
             if isinstance(node, Tree) and self.is_quoted(node, top):
                 pieces.append(self.text[self.written : start + node.meta.start_pos])
                 self.written = start + node.meta.start_pos
-                is_array = tree.data == "constant" and len(tree.children[0].children) > 1
+                is_array = (
+                    tree.data == "constant" and len(getattr(tree.children[0], "children", ())) > 1
+                )
                 pieces.append((self.array if is_array else self.term)(node, top))
                 pieces.append(self._down_to(start + node.meta.end_pos))
         return "".join(pieces) + self.text[self.written : end]
 
     def _definition(self, definition: Definition) -> str:
+        takes_quoted = (definition.name, len(definition.parameters)) in self.take_quoted
         scope: dict[str, str | None] = {_LEVEL: "mcp_level"}
-        parameters = ["int: mcp_level"]
+        parameters = []
         for kind, name in definition.parameters:
-            is_quoted = _QUOTED_TYPE.match(kind) and kind != "ann"
+            is_quoted = takes_quoted and _QUOTED_TYPE.match(kind) and kind != "ann"
             scope[name] = name if is_quoted else None
             parameters.append(f"{'ann' if is_quoted else ' '.join(kind.split())}: {name}")
         too_deep = f'"annotations call each other more than {MAX_NESTING} deep"'
         body = (
             f"assert(mcp_level <= {MAX_NESTING}, {too_deep}, {self.term(definition.body, scope)})"
         )
-        return f"function ann: mcp_{definition.name}_({', '.join(parameters)}) = {body}"
+        own = f"mcp_{definition.name}_"
+        text = f"function ann: {own}({', '.join(['int: mcp_level', *parameters])}) = {body}"
+        if not takes_quoted:  # standard code may call it from anywhere
+            passed = ", ".join(["1", *(name for _, name in definition.parameters)])
+            text += f"; function ann: {definition.name}({', '.join(parameters)}) = {own}({passed})"
+        return text
 
     # The text. It is written from left to right, with the line breaks that keep each part in place.
 
@@ -142,7 +152,13 @@ class Quoter:
         self.written = max(self.written, offset)
         return "\n" * breaks
 
-    def source(self, node: Any) -> str:
+    def source(self, node: Any, scope: Scope) -> str:
+        """Text that is left as it is."""
+        for token in node.scan_values(lambda token: token.type == "ANYTHING"):
+            for word in re.findall(r"\w+", token):
+                if scope.get(word):
+                    cause = f"{word} is known only during the search: too late to be used here"
+                    raise self.error(token, cause)
         begin, end = self.start + node.meta.start_pos, self.start + node.meta.end_pos
         breaks = self._down_to(begin)
         self.written = max(self.written, end)
@@ -166,6 +182,10 @@ class Quoter:
             if kind == "name" and name in scope:
                 return scope[name] is not None
             words: Any = {*CONSTANTS, *SELECTIONS} if kind == "name" else _ARITIES
+            if name in DOMAIN_READERS and scope.get(_SEARCHING) is None:
+                words = ()
+            if name not in _STANDARD:
+                scope = {**scope, _SEARCHING: None}
             if (name, arity) in self.rewritten or (name in words and self.is_ours(name, scope)):
                 return True
         if kind in ("comprehension", "generator_call"):
@@ -186,7 +206,7 @@ class Quoter:
         names = [part for part in parts if part.data == "name" and part.children[0] != "infinity"]
         if isinstance(node, Token) or any(self.is_quoted(name, scope) for name in names):
             raise self.error(node, f"{place} must be known before the search starts")
-        return self.source(node)
+        return self.source(node, scope)
 
     def term(self, node: Any, scope: Scope) -> str:
         """Text of type `ann`."""
@@ -194,7 +214,7 @@ class Quoter:
             return f"""mcp_string("{node.strip("'")}")"""
         if not self.is_quoted(node, scope):
             is_empty = node.data == "array" and not node.children
-            return _call("[]", []) if is_empty else f"mcp_term({self.source(node)})"
+            return _call("[]", []) if is_empty else f"mcp_term({self.source(node, scope)})"
         kind, children = node.data, node.children
         if kind == "parenthesised":
             return self.term(children[0], scope)
@@ -231,9 +251,10 @@ class Quoter:
         if kind == "array":
             return f"[{', '.join(self.term(child, scope) for child in children)}]"
         if kind == "comprehension":
-            return f"[{self.term(children[0], _inside(node, scope))} | {self.source(children[1])}]"
+            each = self.term(children[0], _inside(node, scope))
+            return f"[{each} | {self.source(children[1], scope)}]"
         if kind == "generator_call":
-            generators = self.source(children[2])
+            generators = self.source(children[2], scope)
             return f"[{self.term(children[3], _inside(node, scope))} | {generators}]"
         if kind in ("joined", "parenthesised"):
             return f"({' ++ '.join(self.array(child, scope) for child in children[::2])})"
@@ -241,6 +262,8 @@ class Quoter:
 
     def call(self, node: Any, scope: Scope) -> str:
         name, *args = node.children
+        if name not in _STANDARD and not any(name == plain for plain, _ in self.plain):
+            scope = {**scope, _SEARCHING: "yes"}
         name, arity = str(name), 1 if node.data == "generator_call" else len(args)
         if node.data != "generator_call" and (
             definition := (self.rewritten | self.plain).get((name, arity))
@@ -248,14 +271,14 @@ class Quoter:
             is_rewritten = (name, arity) in self.rewritten
             texts = [f"{scope[_LEVEL]} + 1"] * is_rewritten
             for (kind, parameter), arg in zip(definition.parameters, args, strict=True):
-                if kind == "ann" or (is_rewritten and _QUOTED_TYPE.match(kind)):
+                if kind == "ann" or (
+                    (name, arity) in self.take_quoted and _QUOTED_TYPE.match(kind)
+                ):
                     texts.append(self.term(arg, scope))
                 elif re.search(r"of\s+ann\Z", kind):
                     texts.append(self.array(arg, scope))
                 else:
-                    texts.append(
-                        self.fixed(arg, scope, f"{parameter}, which is not a var int or var bool,")
-                    )
+                    texts.append(self.fixed(arg, scope, f"{parameter}, not a var int or var bool,"))
             return f"{f'mcp_{name}_' if is_rewritten else name}({', '.join(texts)})"
         if node.data == "name":
             return _call(name, [])
@@ -292,6 +315,7 @@ class Quoter:
             if _is_svar(item):
                 if len(item.children) < 3:
                     raise self.error(item, "a search variable needs a first value")
+                scope = {**scope, _SEARCHING: "yes"}
                 first = self.term(item.children[2], scope)
                 variable, scope = self.svar(item.children[1], scope)
                 opened.append(f'mcp_call("let", [{variable}, {first}, ')

@@ -67,9 +67,13 @@ class _Solving:
         self.out.write("".join(f"{line}\n" for line in lines))
         self.out.flush()
 
+    def strategy(self) -> Strategy:
+        wants_all = bool(self.settings.all_solutions or self.settings.most_solutions)
+        return Strategy(self.flatzinc, self.settings.free, wants_all, self.warn)
+
     def run(self, engine: str) -> None:
         settings = self.settings
-        strategy = Strategy(self.flatzinc, settings.free, self.warn)
+        strategy = self.strategy()
         interpreter = best_first if strategy.is_ranked else dfs
         left = settings.deadline and max(settings.deadline - time.monotonic(), 0)
         options: Any = {"solver": engine, "seed": settings.seed, "time_limit": left}
@@ -98,7 +102,7 @@ class _Solving:
         if settings.statistics:
             self.write(_statistics(run, len(self.flatzinc.variables)))
         if settings.tree:
-            again = Strategy(self.flatzinc, settings.free, self.warn).search
+            again = self.strategy().search
             nodes = max(min(run.stats.nodes, TREE_NODES), 1)
             trace(
                 again,

@@ -38,10 +38,14 @@ _KEEP_STATE = {
 class Strategy:
     """For one run. Its solutions are the values of `shown`."""
 
-    def __init__(self, flatzinc: FlatZinc, is_free: bool, warn: Callable[[str], None]) -> None:
+    def __init__(
+        self, flatzinc: FlatZinc, is_free: bool, wants_all: bool, warn: Callable[[str], None]
+    ) -> None:
         self.flatzinc, self.is_free, self.warn = flatzinc, is_free, warn
         self.annotations = [] if is_free else flatzinc.annotations
         self.is_custom = has_combinators(self.annotations)
+        self.keeps_state = bool(words_in(self.annotations) & _KEEP_STATE)
+        self.wants_all = wants_all
         self.is_ranked = "priority" in words_in(self.annotations)
         outputs = parts([output.value for output in flatzinc.outputs])
         self.shown = list(dict.fromkeys(x for x in outputs if isinstance(x, Declared)))[::-1]
@@ -53,7 +57,7 @@ class Strategy:
     def had_a_false_leaf(self) -> bool:
         """Did the combinators take for a solution what turned out to be none?"""
         # Under an objective most leaves have no better completion. Only state makes that matter.
-        matters = self.flatzinc.goal == "satisfy" or bool(words_in(self.annotations) & _KEEP_STATE)
+        matters = self.flatzinc.goal == "satisfy" or self.keeps_state
         return matters and self._leaves > self._completed
 
     def _note_unbounded(self, model: Model) -> Search[Model]:
@@ -95,6 +99,8 @@ class Strategy:
         everything = self._label_all(model)
         if self.flatzinc.goal == "satisfy":
             everything = exh_once(everything)
+            if self.wants_all and not self.keeps_state:  # then each completion is a solution too
+                everything = self._label(model, self.shown) >> everything
 
         def complete(_: object) -> Search[Any]:
             counted: list[bool] = []

@@ -14,9 +14,10 @@ from .source import MAX_NESTING, error_at
 _GRAMMAR = r"""
 definition: _definer NAME ["(" [parameter ("," parameter)*] ")"] "=" expr
           | ann_type ":" NAME "=" expr -> constant
+          | NAME "=" expr -> constant
 _definer: "annotation" | "function" "ann" ":"
 !ann_type: "ann" | "array" "[" _soup "]" "of" "ann"
-solve: "solve" ("::" postfix)* ("satisfy" | ("minimize" | "maximize") _soup)
+solve: "solve" ("::" expr)* ("satisfy" | ("minimize" | "maximize") _soup)
 parameter: type ":" NAME
 !type: (NAME | NUMBER | ".." | "-" | "+" | "$" | "ann" | "array" | "of" | _in_type)+
 !_in_type: "[" _soup "]" | "(" _soup ")" | "{" _soup "}"
@@ -164,7 +165,9 @@ def parse(name: str, text: str, mask: str, start: int, end: int) -> lark.Tree[la
             if found[0] == ")" and re.compile(r"\s*\(").match(mask, start + found.end(), end):
                 item[opener] = "\x01"
     try:
-        tree = _parser().parse("".join(item), start="solve" if item[0] == "s" else "definition")
+        tree = _parser().parse(
+            "".join(item), start="solve" if re.match(r"solve\b", mask[start:end]) else "definition"
+        )
     except lark.UnexpectedInput as error:
         is_early_end = isinstance(error, lark.UnexpectedToken) and error.token.type == "$END"
         offset = end if is_early_end else start + (error.pos_in_stream or 0)

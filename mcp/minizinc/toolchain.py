@@ -1,14 +1,16 @@
-"""The `minizinc` program: our solver configuration, flattening, and a model's own output."""
+"""The `minizinc` program: our solver configuration, flattening, and solving through it."""
 
 from __future__ import annotations
 
-import contextlib
 import json
+import os
 import shutil
+import signal
 import subprocess
 import sys
 import sysconfig
-from collections.abc import Iterator, Sequence
+import tempfile
+from collections.abc import Sequence
 from importlib import metadata
 from pathlib import Path
 from typing import Any
@@ -35,15 +37,17 @@ def configuration(executable: str) -> str:
     return json.dumps(settings, indent=2) + "\n"
 
 
+def _executable() -> str:
+    beside_python = shutil.which("fzn-mcp", path=sysconfig.get_path("scripts"))
+    if found := beside_python or shutil.which("fzn-mcp"):
+        return found
+    raise MiniZincError("the command fzn-mcp is not installed: run `pip install .` first")
+
+
 def register(folder: Path) -> Path:
     """Write the configuration by which MiniZinc finds us."""
-    executable = shutil.which("fzn-mcp", path=sysconfig.get_path("scripts")) or shutil.which(
-        "fzn-mcp"
-    )
-    if executable is None:
-        raise MiniZincError("the command fzn-mcp is not installed: run `pip install .` first")
     folder.mkdir(parents=True, exist_ok=True)
-    (folder / "mcp.msc").write_text(configuration(executable), encoding="utf-8")
+    (folder / "mcp.msc").write_text(configuration(_executable()), encoding="utf-8")
     return folder / "mcp.msc"
 
 
@@ -55,66 +59,68 @@ def _minizinc() -> str:
     )
 
 
-def flatten(
-    model: Path, data: Sequence[Path], defines: Sequence[str], folder: Path, *options: str
-) -> tuple[Path, Path]:
-    """Pre-compile and flatten into `folder`. Returns the FlatZinc, and the output model."""
-    originals: dict[Path, Path] = {}
-    for number, path in enumerate([model, *data]):
-        if path.suffix.lower() not in (".mzn", ".dzn", ".json"):
-            raise MiniZincError(
-                f"{path}: a model's name ends in .mzn, and its data's in .dzn or .json"
-            )
-        clean = folder.resolve() / f"input{number}{path.suffix.lower()}"
-        clean.write_text(
-            precompile(path) if clean.suffix == ".mzn" else read_text(path), encoding="utf-8"
-        )
-        originals[clean] = path
-    solver, flat, output = folder / "mcp.msc", folder / "model.fzn", folder / "model.ozn"
-    solver.write_text(configuration(sys.executable), encoding="utf-8")
-    command: list[Any] = [
-        _minizinc(),
-        "-c",
-        "--solver",
-        solver,
-        "--fzn",
-        flat,
-        "--ozn",
-        output,
-        *options,
-    ]
-    command += [
-        "-I",
-        model.resolve().parent,
-        *originals,
-        *(part for d in defines for part in ("-D", d)),
-    ]
+class _Inputs:
+    """Clean, pre-compiled copies of the user's files, and the command that reads them."""
+
+    def __init__(
+        self, files: Sequence[Path], defines: Sequence[str], folder: Path, executable: str
+    ) -> None:
+        self.originals: dict[Path, Path] = {}
+        for number, path in enumerate(files):
+            if path.suffix.lower() not in (".mzn", ".dzn", ".json"):
+                raise MiniZincError(
+                    f"{path}: a model's name ends in .mzn, and its data's in .dzn or .json"
+                )
+            clean = folder.resolve() / f"input{number}{path.suffix.lower()}"
+            text = precompile(path, files) if clean.suffix == ".mzn" else read_text(path)
+            clean.write_text(text, encoding="utf-8")
+            self.originals[clean] = path
+        (folder / "mcp.msc").write_text(configuration(executable), encoding="utf-8")
+        self.command: list[Any] = [_minizinc(), "--solver", folder / "mcp.msc"]
+        self.command += ["-I", files[0].resolve().parent, *self.originals]
+        self.command += [part for assignment in defines for part in ("-D", assignment)]
+
+    def renamed(self, messages: str) -> str:
+        for clean, path in self.originals.items():
+            messages = messages.replace(str(clean), str(path))
+        return messages
+
+
+def flatten(files: Sequence[Path], defines: Sequence[str], folder: Path) -> Path:
+    """The FlatZinc of a model and its data, with each free variable as an output."""
+    inputs, flat = _Inputs(files, defines, folder, sys.executable), folder / "model.fzn"
+    command = [*inputs.command, "-c", "--fzn", flat, "--no-output-ozn", "--output-mode", "dzn"]
     done = subprocess.run(command, capture_output=True, encoding="utf-8", errors="replace")
-    messages = done.stderr
-    for clean, path in originals.items():
-        messages = messages.replace(str(clean), str(path))
     if done.returncode:
-        lines = messages.strip().splitlines() or [
-            f"{model}: minizinc stopped with status {done.returncode}"
-        ]
-        raise MiniZincError(
-            "\n".join(lines if len(lines) <= 20 else [*lines[:12], "...", *lines[-7:]])
-        )
-    sys.stderr.write(messages)
-    return flat, output
+        stopped = f"{files[0]}: minizinc stopped with status {done.returncode}"
+        raise MiniZincError(inputs.renamed(done.stderr).strip() or stopped)
+    sys.stderr.write(inputs.renamed(done.stderr))
+    return flat
 
 
-@contextlib.contextmanager
-def formatted(output_model: Path) -> Iterator[Any]:
-    """A stream for FlatZinc's output. MiniZinc prints it as the model's output item says."""
-    # In a session of its own, so that it outlives Ctrl-C and still prints the best solution.
-    formatter = subprocess.Popen(
-        [_minizinc(), "--ozn-file", output_model],
-        stdin=subprocess.PIPE,
-        encoding="utf-8",
-        start_new_session=True,
-    )
-    with formatter:
-        yield formatter.stdin
-    if formatter.returncode:
-        raise MiniZincError("minizinc could not print a solution: see its message above")
+def drive(
+    files: Sequence[Path], defines: Sequence[str], own: Sequence[str], ours: Sequence[str]
+) -> int:
+    """Have `minizinc`, with its `own` flags, run fzn-mcp with `ours`. Returns the exit status.
+
+    Printing through `minizinc --ozn-file` would save a process, but it gets optional variables
+    and enums wrong.
+    """
+    with tempfile.TemporaryDirectory() as folder:
+        inputs = _Inputs(files, defines, Path(folder), _executable())
+        flags = Path(folder, "flags")  # in a file, since minizinc takes some for its own
+        flags.write_bytes(b"\n".join(map(os.fsencode, ours)))
+        # Apart from the terminal, so that it hears Ctrl-C once, from us: twice would kill it.
+        command = [*inputs.command, *own, "--fzn-flag", f"@{flags}"]
+        with subprocess.Popen(command, stderr=subprocess.PIPE, start_new_session=True) as process:
+            assert process.stderr is not None
+            was_stopped = False
+            while True:
+                try:
+                    if not (chunk := os.read(process.stderr.fileno(), 1 << 20)):
+                        return int(process.wait() != 0 and not was_stopped)
+                    sys.stderr.write(inputs.renamed(chunk.decode(errors="replace")))
+                    sys.stderr.flush()
+                except KeyboardInterrupt:
+                    was_stopped = True  # which it reports as a failure
+                    process.send_signal(signal.SIGINT)

@@ -102,3 +102,19 @@ def test_ctrl_c_on_a_terminal_still_prints_a_solution(minizinc, installed):
     assert process.stdout.readline().startswith("length")
     os.killpg(process.pid, signal.SIGINT)
     assert "==========" not in output(process)
+
+
+def test_optional_variables_and_enums_are_printed(mzn):
+    assert mzn("var opt 1..2: y; constraint absent(y);").solutions == ["y = <>;"]
+    assert mzn('enum E = {A, B}; var E: e; output ["\\(e)"];').solutions == ["A"]
+
+
+def test_the_flags_reach_the_solver(mzn):
+    model = "var 1..9: v; solve :: int_search([v], input_order, indomain_min) maximize v;"
+    assert [len(mzn(model, *flags).solutions) for flags in ([], ["-i"], ["-a"], ["-n", 3])] == [
+        1,
+        9,
+        9,
+        3,
+    ]
+    assert "%%%mzn-stat: objective=9" in mzn(model, "-s", "-f", "-r", 3, "-t", 9000).out

@@ -198,3 +198,49 @@ def test_fuzzing_finds_no_crash(precompiled):
                 assert precompiled(text).count("\n") >= text.count("\n")
             except MiniZincError as error:
                 assert re.search(r"m\.mzn:\d+:\d+: ", str(error)), text
+
+
+@pytest.mark.parametrize(
+    ("model", "expected"),
+    [
+        (f"solve :: let {{ svar int: k = 2 }} in limit(solutions < k, {T}) satisfy;", "001"),
+        (f"ann: s; s = once({DOWN}); solve :: s satisfy;", "111"),
+        (
+            "solve :: int_search(sort_by(x, [ub(b) | b in x]), input_order, indomain_max) :: restart_luby(ub(x[1])) satisfy;",
+            "111",
+        ),
+        (
+            "solve :: once(int_search(reverse([b - lb(b) | b in x]), input_order, indomain_max)) satisfy;",
+            "111",
+        ),
+        (
+            """function ann: f(var int: v, int: i) =
+              if i = 0 then int_search([x[v]], input_order, indomain_max) else f(v, i - 1) endif;
+            ann: s; s = f(2, 3); solve :: s satisfy;""",
+            "010",
+        ),
+    ],
+)
+def test_more_ways_to_write_an_annotation(mzn, model, expected):
+    assert mzn(BITS + model)[:3:2] == (0, "") and mzn(BITS + model).solutions == [expected]
+
+
+def test_a_search_variable_in_an_index_is_refused_not_misread(precompiled):
+    with pytest.raises(MiniZincError, match="i is known only during the search"):
+        precompiled(f"{BITS} int: i = 3; solve :: for(i, 1, 1, post(x[i] = 1, {T})) satisfy;")
+
+
+def test_all_solutions_include_what_the_annotation_leaves_open(mzn):
+    printed = mzn(f"{BITS} solve :: dbs(9, base_search([x[1]])) satisfy;", "-a")
+    assert (len(set(printed.solutions)), printed.verdict) == (8, "==========")
+
+
+def test_names_from_the_other_files_are_the_models_own(mzn, tmp_path):
+    (tmp_path / "more.mzn").write_text("var 1..3: time; enum E;")
+    (tmp_path / "e.dzn").write_text("E = {nodes, depth};")
+    model = "solve :: dbs(depth, int_search([time], input_order, indomain_max)) satisfy;"
+    assert mzn(model, tmp_path / "more.mzn", tmp_path / "e.dzn", "-a").solutions == [
+        "time = 3;",
+        "time = 2;",
+        "time = 1;",
+    ]
