@@ -52,12 +52,21 @@ def test_a_shared_subexpression_is_visited_once():
     ],
 )
 def test_dfs_holds_memory_flat(search, compiled):
-    run = dfs(search, compiled=compiled)
+    assert growth_in_blocks(dfs(search, compiled=compiled)) < 1000
 
+
+def growth_in_blocks(run):
     def blocks_after(solutions):
         next(itertools.islice(run, solutions, None))
         gc.collect()
         return sys.getallocatedblocks()
 
     early = blocks_after(500)
-    assert blocks_after(5000) - early < 1000
+    return blocks_after(5000) - early
+
+
+def test_a_run_lets_go_of_what_a_stream_has_yielded(compiled):
+    run = dfs(pure(0) | defer(lambda: stream(itertools.count())), compiled=compiled)
+    assert growth_in_blocks(run) < 1000
+    run = dfs(stream(itertools.count()), compiled=compiled)
+    assert growth_in_blocks(run) < 1000

@@ -90,7 +90,11 @@ class Loop:
             node = queue.pop()
             # A fused loop visits nodes for as long as they are in its scope, then hands one back.
             while node and fused_loop and not node.counted and (fused := fused_loop(node.scope)):
-                node = yield from fused(node)
+                visits, node = (
+                    fused(node),
+                    None,
+                )  # holding the node would hold all that grew from it
+                node = yield from visits
             if node and (solution := self.visit(node)):
                 yield solution._value
 
