@@ -44,9 +44,9 @@ class Strategy:
         self.flatzinc, self.is_free, self.warn = flatzinc, is_free, warn
         self.annotations = [] if is_free else flatzinc.annotations
         self.is_custom = has_combinators(self.annotations)
-        self.keeps_state = bool(words_in(self.annotations) & _KEEP_STATE)
+        words = words_in(self.annotations)
+        self.keeps_state, self.is_ranked = bool(words & _KEEP_STATE), "priority" in words
         self.wants_all = wants_all
-        self.is_ranked = "priority" in words_in(self.annotations)
         outputs = parts([output.value for output in flatzinc.outputs])
         self.shown = list(dict.fromkeys(x for x in outputs if isinstance(x, Declared)))[::-1]
         self.still_unbounded = [x for x in flatzinc.variables if x.domain is None]
@@ -116,12 +116,12 @@ class Strategy:
     def _label_all(self, model: Model) -> Search[Any]:
         variables, objective = self.flatzinc.variables, self.flatzinc.objective
         own = [x for x in variables if not x.is_introduced and x is not objective]
-        best_first = pure(None)
+        goal: Search[Any] = pure(None)
         if isinstance(objective, Declared):
             val = "split" if self.flatzinc.goal == "minimize" else "reverse_split"
-            best_first = base_search([model.objective], val=val) >> pure(None)
+            goal = base_search([model.objective], val=val)
         introduced = [x for x in variables if x.is_introduced]
-        return self._label(model, own) >> best_first >> self._label(model, introduced)
+        return self._label(model, own) >> goal >> self._label(model, introduced)
 
     def _label(self, model: Model, declared: list[Declared]) -> Search[Any]:
         is_wide = any(
