@@ -30,7 +30,7 @@ def peak_bytes() -> int:
 
 def main(interpreter: str, solver: str, wanted: int) -> None:
     def report_when_full() -> None:
-        if len(run._loop.queue) >= wanted:
+        if len(run._engine.queue) >= wanted:
             print((peak_bytes() - before) / wanted, peak_bytes())
             sys.exit()
 
@@ -42,7 +42,7 @@ def main(interpreter: str, solver: str, wanted: int) -> None:
         int_vars(QUEENS, 0, QUEENS - 1) >> search, solver=solver
     )
     before = peak_bytes()
-    run._loop.poll = report_when_full
+    run._engine.poll = report_when_full
     run.last()
 
 

@@ -23,6 +23,7 @@ from .expressions.functions import (
 )
 from .expressions.structures import circuit, count, cumulative, inverse, lex_less, no_overlap
 from .expressions.terms import Expr, Variable
+from .interpreters.parallel import parallel, race
 from .interpreters.queues import Queue
 from .interpreters.run import Run, best_first, bfs, dfs, interpreter
 from .monad import Search, alt, choose, defer, do, fail, guard, prune, pure, stream
@@ -103,7 +104,7 @@ __all__ = [
     "iterative_deepening", "geom_restart", "luby_restart", "restart_flip",
     "bab", "minimize", "maximize", "restart_bab", "probe", "dicho", "lns",
     # Interpreters
-    "dfs", "bfs", "best_first", "Run", "Stats", "trace", "Trace",
+    "dfs", "bfs", "best_first", "parallel", "race", "Run", "Stats", "trace", "Trace",
     # Extending
     "Transformer", "Statistic", "statistic", "Node", "Status", "SUCCESS", "FAILURE", "PRUNED",
     "Go", "Post", "Rank", "Stop", "Again", "primitive", "branch", "Context",

@@ -30,13 +30,13 @@ class _Curried(curry):  # type: ignore[misc]
         return super().__call__(*args, **kwargs)
 
 
-def curried(function: Any, searches: int = 1) -> Any:
-    """Curry `function`, whose last positional arguments must be searches."""
+def curried(function: Any, searches: slice = slice(-1, None)) -> Any:
+    """Curry `function`. Those of its positional arguments, by default the last, are searches."""
     parameters = inspect.signature(function).parameters.values()
     names = [p.name for p in parameters if p.kind is p.POSITIONAL_OR_KEYWORD]
     signature = f"{function.__name__}({', '.join(names)})"
     described = [(i, name, f"`{name}` in {signature}") for i, name in enumerate(names)]
-    function.search_parameters = described[-searches:]
+    function.search_parameters = described[searches]
     return _Curried(function)
 
 
@@ -86,4 +86,4 @@ def combinator(function: Any) -> Any:
 def binary_combinator(
     function: Callable[[*Leading, Search[Any], Search[Any]], Search[Any]],
 ) -> BinaryCombinator[*Leading]:
-    return curried(function, searches=2)  # type: ignore[no-any-return]
+    return curried(function, slice(-2, None))  # type: ignore[no-any-return]

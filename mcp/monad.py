@@ -11,7 +11,7 @@ import inspect
 import itertools
 import reprlib
 import threading
-from collections.abc import Callable, Generator, Iterable
+from collections.abc import Callable, Generator, Iterable, Iterator
 from typing import Any, Generic, Never, NoReturn, ParamSpec, TypeVar
 
 from returns.interfaces.container import Container1
@@ -104,12 +104,18 @@ class Fail(Search[Never]):
     __slots__ = ()
     _is_sealed = True
 
+    def __reduce__(self) -> str:
+        return "fail"
+
 
 class Prune(Search[Never]):
     """A leaf with no solution, where some may have been cut off."""
 
     __slots__ = ()
     _is_sealed = True
+
+    def __reduce__(self) -> str:
+        return "prune"
 
 
 class Choice(Search[A]):
@@ -197,21 +203,20 @@ def stream(iterable: Iterable[A]) -> Search[A]:
     >>> dfs(stream(itertools.count()) >> (lambda n: guard(n * n > 50) >> pure(n))).first()
     <Some: 8>
     """
-    items = iter(iterable)
-    lock = threading.RLock()
+    source = _Source(iter(iterable))
 
     def rest() -> Search[A]:
         remembered: Search[A] | BaseException | None = None
 
         def draw() -> Search[A]:
             nonlocal remembered
-            with lock:
+            with source.lock:
                 if isinstance(remembered, BaseException):
                     # A generator that raised looks finished, which would pass for exhaustive.
                     raise RuntimeError("this stream's iterator broke earlier") from remembered
                 if remembered is None:
                     try:
-                        remembered = Pure(next(items)) | rest()
+                        remembered = Pure(next(source.items)) | rest()
                     except StopIteration:
                         remembered = fail
                     except BaseException as error:
@@ -222,6 +227,16 @@ def stream(iterable: Iterable[A]) -> Search[A]:
         return Defer(draw)
 
     return rest()
+
+
+class _Source:
+    """The iterator of a stream, which runs in several threads may share."""
+
+    def __init__(self, items: Iterator[Any]) -> None:
+        self.items, self.lock = items, threading.RLock()
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _Source, (self.items,)  # a copy for a parallel worker gets a lock of its own
 
 
 Body = Generator[Search[Any], Any, A]

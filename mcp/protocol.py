@@ -70,6 +70,8 @@ class Node(Protocol):
     def consult(self) -> State:
         """Propagate. If the state is inconsistent the node fails, and this does not return."""
 
+    def _now(self) -> float: ...
+
 
 class Transformer:
     """A combinator. Override the messages that you need: no others are sent.
@@ -239,6 +241,11 @@ class Context(Node, Protocol):
     def post(self, c: Constraint) -> None:
         """Add a constraint. It is propagated when the solver is next consulted."""
 
+    @property
+    def _hints(self) -> dict[Any, Any]:
+        """`learned`, for notes that only choose among decisions: each worker may keep its own."""
+
+    def _perform(self, effect: Callable[[Any], object], value: Any) -> None: ...
     def _new_variables(
         self, lo: Any, hi: Any, kind: type, names: Sequence[str | None]
     ) -> tuple[Variable, ...]: ...

@@ -64,6 +64,8 @@ def test_importing_loads_nothing_optional():
         "highspy",
         "pysat",
         "tqdm",
+        "loky",
+        "cloudpickle",
         "mcp.solvers.gecode",
         "mcp.view",
     }

@@ -47,15 +47,15 @@ class ChainWriter:
             name, own = self.shared(part, "part"), self.shared(part.transformer, "transformer")
             init.append(f"local = node.locals.get({name}.slot, {own}.root_local)")
             init += self.message(part, "init")
-        polls = self.loop.poll is not None
         return fused_source(
             list(self.constants),
             enter,
             failure,
             init,
-            self.is_stack,
-            polls,
-            self.is_steady and not (failing or deriving),
+            is_stack=self.is_stack,
+            is_steady=self.is_steady and not (failing or deriving),
+            polls=self.loop.poll is not None,
+            tracks_paths=self.loop.tracks_paths,
         )
 
     def bound(self, value: object, kind: str) -> str:

@@ -34,6 +34,7 @@ def bind(loop, scope, {constants}):
             try:
                 while True:
                     @poll
+                    @visiting
                     loop.nodes += 1
                     depth = node.depth
                     if depth > loop.max_depth:
@@ -84,6 +85,7 @@ def bind(loop, scope, {constants}):
                     sibling.share = node.share = node.share * 0.5
                     sibling.counted = 0
                     phase.open += 1
+                    @paths
                     @queue
             except Inconsistent:
                 search = None
@@ -115,9 +117,11 @@ def fused_source(
     enter: list[str],
     failure: list[str],
     init: list[str],
+    *,
     is_stack: bool,
-    polls: bool,
     is_steady: bool,
+    polls: bool,
+    tracks_paths: bool,
 ) -> str:
     sections = {
         "poll": ["poll()"] if polls else [],
@@ -142,6 +146,13 @@ def fused_source(
         ]
     if is_stack:  # the first child would be popped at once
         sections["queue"] = ["queue.append(sibling)"]
+    if tracks_paths:  # in a parallel worker, whose stack looks empty when its time is up
+        sections["visiting"] = ["loop.visiting = node"]
+        sections["paths"] = [
+            "sibling.path = (picked[2], 1), node.path",
+            "node.path = (picked[1], 0), node.path",
+        ]
+        sections["queue"] += ["if not queue:", "    queue.append(node)", "    return None"]
     pieces = [
         text + "".join(f"{indent}{line}\n" for line in sections.get(section, ()))
         for text, indent, section in _pieces()

@@ -23,7 +23,7 @@ def stretch(loop: Any, node: Any, labelling: Labelling) -> Generator[Any, None, 
     )
     depth, share, poll = node.depth, node.share, loop.poll
     while True:
-        values, waiting, nodes, failures, deepest, closed = dive.advance()
+        values, is_leaf, waiting, nodes, failures, deepest, closed = dive.advance()
         loop.nodes += nodes
         loop.failures += failures
         loop.closed += closed * share
@@ -35,18 +35,26 @@ def stretch(loop: Any, node: Any, labelling: Labelling) -> Generator[Any, None, 
             return loop.QUEUED  # type: ignore[no-any-return]
         if values is not None:
             if not (goes_straight_out and waiting):
-                _hand_over(loop, node, dive.give_up())
+                _hand_over(loop, node, dive)
                 return Pure(values)
             loop.solutions += 1
             loop.objective, loop.is_diving = None, True
             yield values
             loop.is_diving = False
+        if is_leaf and waiting and loop.queue.is_due():
+            _hand_over(loop, node, dive)
+            loop.close(node)
+            return loop.QUEUED  # type: ignore[no-any-return]
         if poll is not None:
             poll()
 
 
-def _hand_over(loop: Any, node: Any, entries: list[tuple[Any, ...]]) -> None:
+def _hand_over(loop: Any, node: Any, dive: Any) -> None:
     """Queue the dive's open nodes, and make `node` the last entry: the leaf."""
+    paths = [node.path] if loop.tracks_paths else []
+    for step in dive.steps() if paths else ():
+        paths.append((step, paths[-1]))
+    entries = dive.give_up()
     node.scope.phase.open += len(entries) - 1
     for entry in entries:
         own = node if entry is entries[-1] else node.fork()
@@ -55,5 +63,7 @@ def _hand_over(loop: Any, node: Any, entries: list[tuple[Any, ...]]) -> None:
         own.depth += depth
         own.discrepancies += discrepancies
         own.share *= 0.5**depth
+        if paths:
+            own.path = paths[depth] if own is node else ((own.decision, 1), paths[depth - 1])
         if own is not node:
             loop.queue.append(own)

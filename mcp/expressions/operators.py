@@ -28,6 +28,11 @@ class Operator:
     decompose: Callable[..., Any] | None = None
     """For a global constraint: the same in simpler constraints, given its arguments."""
 
+    def __reduce_ex__(self, protocol: Any) -> Any:
+        """Those below are compared by identity, so they are pickled by name."""
+        names = [name for name, operator in globals().items() if operator is self]
+        return names[0] if names else super().__reduce_ex__(protocol)
+
 
 def _hull(values: list[Any]) -> Interval:
     return min(values), max(values)

@@ -6,8 +6,7 @@ It knows the kinds of tree and the replies of the protocol, and no combinator.
 from __future__ import annotations
 
 import math
-import time
-from collections.abc import Callable, Generator, Sequence
+from collections.abc import Callable, Generator, Iterable, Sequence
 from contextlib import suppress
 from random import Random
 from typing import Any
@@ -30,12 +29,12 @@ from ..protocol import (
     Primitive,
     Rank,
     Scoped,
-    Stats,
     Stop,
     Transformer,
 )
 from ..scopes import Part, Scope, items
 from ..solvers.interface import State
+from .engine import Engine
 from .node import OBJECTIVE, TreeNode
 from .origins import Origin
 from .queues import Queue, Stack
@@ -43,39 +42,36 @@ from .queues import Queue, Stack
 QUEUED: Search[Any] = Search()  # in place of a search: the node is in the queue again
 
 
-class Loop:
+class Loop(Engine):
     __slots__ = (
-        *("queue", "compiler", "random", "learned", "poll", "top", "speaker", "inspected"),
-        *("nodes", "failures", "solutions", "pruned", "restarts", "max_depth", "started"),
-        *("phases", "is_diving", "was_cut", "closed", "objective", "is_maximizing"),
+        *("queue", "compiler", "random", "learned", "top"),
+        *("speaker", "inspected", "phases", "is_diving"),
     )
     QUEUED = QUEUED
+    node_type = TreeNode
+    tracks_paths = False  # must fused loops note the way to each node?
 
-    def __init__(self, queue: Queue, compiled: bool | None, seed: int | None) -> None:
+    def __init__(self, queue: Queue, compiled: bool | None, seed: int) -> None:
+        super().__init__()
         self.queue: Any = queue
-        self.compiler = Compiler(self, compiled, is_stack=type(queue) is Stack)
+        self.compiler = Compiler(self, compiled, is_stack=isinstance(queue, Stack))
         self.random = Random(seed)
         self.learned: dict[Any, Any] = {}
-        self.poll: Callable[[], None] | None = None
         self.top = Scope(Transformer(), None, None)
         self.speaker: Part | None = None  # who is being sent a message
         self.inspected: tuple[State, Origin] | None = None
-        self.nodes = self.failures = self.solutions = self.pruned = 0
-        self.restarts = self.max_depth = self.phases = 0
-        self.started = 0.0
-        self.was_cut = False
+        self.phases = 0
         self.is_diving = False  # a native solver holds open nodes that are not in the queue
-        self.closed = 0.0  # the share of the tree that is done with
-        self.objective: Any = None
-        self.is_maximizing = False
 
-    def stats(self) -> Stats:
-        counts = self.nodes, self.failures, self.solutions, self.pruned, self.restarts
-        return Stats(*counts, self.max_depth, time.monotonic() - self.started)
+    def code(self) -> str:
+        return "\n\n".join(self.compiler.sources)
+
+    def is_finished(self) -> bool:
+        return not (len(self.queue) or self.is_diving)
 
     def plant(self, search: Search[Any], state: State) -> None:
         """Queue the root."""
-        root = TreeNode()
+        root = self.node_type()
         root.state, root.sharers, root.decision, root.pending = state, None, None, ()
         root.origin, root.scope, root.locals = Origin(self, None), self.top, {}
         root.search, root.cursor, root.then = search, 0, None
@@ -90,10 +86,8 @@ class Loop:
             node = queue.pop()
             # A fused loop visits nodes for as long as they are in its scope, then hands one back.
             while node and fused_loop and not node.counted and (fused := fused_loop(node.scope)):
-                visits, node = (
-                    fused(node),
-                    None,
-                )  # holding the node would hold all that grew from it
+                visits = fused(node)
+                del node  # holding it would hold all that grew from it
                 node = yield from visits
             if node and (solution := self.visit(node)):
                 yield solution._value
@@ -200,9 +194,7 @@ class Loop:
         if type(reply) in REPLIES:
             return self.next_search(owner, "start", reply)
         if scope.phase is scope:
-            self.phases += 1
-            scope.copy = node.fork()
-            scope.copy.scope = outside
+            self.open_phase(node, scope)
         node.scope, node.then = scope, None
         if scope.on_enter is outside.on_enter:
             return scoped._body
@@ -211,6 +203,10 @@ class Loop:
 
     def new_scope(self, scoped: Scoped[Any], node: TreeNode) -> Scope:
         return Scope(scoped._transformer, node.scope, node.then)
+
+    def open_phase(self, node: TreeNode, phase: Scope) -> None:
+        self.phases += 1
+        phase.copy = node.fork()
 
     def enter(self, node: TreeNode, scope: Scope) -> Search[Any] | None:
         """Returns what the node does instead of its own search, if anything."""
@@ -276,23 +272,29 @@ class Loop:
 
     def branch(self, node: TreeNode, searches: Sequence[Search[Any]]) -> list[TreeNode]:
         """Queue a child for each search."""
+        children = self.children(node, enumerate(searches), len(searches))
+        node.sharers[0] -= 1  # type: ignore[index]
+        node.scope.phase.open += len(children) - 1
+        self.queue.push(children)
+        return children
+
+    def children(
+        self, node: TreeNode, numbered: Iterable[tuple[int, Search[Any]]], among: int
+    ) -> list[TreeNode]:
         listeners = list(items(node.scope.on_init))[::-1] if node.scope.on_init else ()
         children = []
-        for index, search in enumerate(searches):
+        for index, search in numbered:
             child = node.fork()
             child.search = search
             child.depth += 1
             child.discrepancies += index
-            child.share /= len(searches)
+            child.share /= among
             if listeners:
                 child.locals = node.locals.copy()
                 for part in listeners:
                     self.speaker = part
                     child.locals[part.slot] = part.transformer.init(node.local, node, index)
             children.append(child)
-        node.sharers[0] -= 1  # type: ignore[index]
-        node.scope.phase.open += len(children) - 1
-        self.queue.push(children)
         return children
 
     def succeed(self, node: TreeNode, scope: Scope, solution: Pure[Any]) -> Search[Any]:

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+import time
+from collections.abc import Callable, Iterable, Sequence
 from random import Random
 from typing import Any
 
@@ -57,7 +58,7 @@ class TreeNode:
         if self.sharers is None:
             self.sharers = [1]
         self.sharers[0] += 1
-        twin = TreeNode()
+        twin = type(self)()
         twin.state, twin.sharers, twin.origin = self.state, self.sharers, self.origin
         twin.decision, twin.pending = self.decision, self.pending
         twin.search, twin.cursor, twin.then = self.search, self.cursor, self.then
@@ -264,6 +265,16 @@ class TreeNode:
     @property
     def learned(self) -> dict[Any, Any]:
         return self.origin.loop.learned
+
+    @property
+    def _hints(self) -> dict[Any, Any]:
+        return self.origin.loop.learned
+
+    def _now(self) -> float:
+        return time.monotonic()
+
+    def _perform(self, effect: Callable[[Any], object], value: Any) -> None:
+        effect(value)
 
     @property
     def is_ranked(self) -> bool:

@@ -34,6 +34,10 @@ class Stack(list[Node], Queue):
     def push(self, nodes: Sequence[Node]) -> None:
         self.extend(reversed(nodes))
 
+    def is_due(self) -> bool:
+        """Should a native solver hand back the nodes that it holds? Only in a parallel run."""
+        return False
+
 
 class Fifo(deque[Node], Queue):
     """Oldest first."""

@@ -6,7 +6,7 @@ import dataclasses
 import numbers
 import time
 from collections.abc import Callable, Iterator
-from typing import Any, Generic, Protocol, TypedDict, TypeVar, Unpack, overload
+from typing import Any, Generic, Protocol, Self, TypedDict, TypeVar, Unpack, overload
 
 from returns.maybe import Maybe, Nothing, Some
 
@@ -17,6 +17,7 @@ from ..monad import Search
 from ..protocol import Stats
 from ..solvers import DEFAULT_SOLVER, find_solver
 from ..solvers.interface import Solver
+from .engine import Engine
 from .loop import Loop
 from .observed import ObservedLoop, Observer
 from .progress import ProgressLine
@@ -27,22 +28,17 @@ A_co = TypeVar("A_co", covariant=True)
 
 
 class Run(Generic[A_co]):
-    """A lazy iterator of solutions: it does only the work that the next one needs."""
+    """A lazy iterator of solutions: it does only the work that the next one needs.
 
-    def __init__(
-        self,
-        search: Search[A_co],
-        loop: Loop,
-        solver: Solver,
-        time_limit: float | None,
-        progress: bool,
-    ) -> None:
-        self._loop = loop
-        self._watch = _Watch(loop, time_limit, progress)
-        if progress or time_limit is not None:
-            loop.poll = self._watch.poll
-        loop.plant(search, solver.root(loop.poll))
-        self._solutions = loop.explore()
+    Only an interpreter makes one.
+    """
+
+    def __init__(self, _engine: Engine, _time_limit: float | None, _progress: bool) -> None:
+        self._engine = _engine
+        self._watch = _Watch(_engine, _time_limit, _progress)
+        if _progress or _time_limit is not None:
+            _engine.poll = self._watch.poll
+        self._solutions = _engine.explore()
         self._has_begun = self._has_ended = self._was_stopped = False
         self._paused: float | None = None
 
@@ -62,13 +58,26 @@ class Run(Generic[A_co]):
                 self._watch.line.note_solution()
             return solution
         except BaseException as reason:
-            self._has_ended, self._was_stopped = True, not isinstance(reason, StopIteration)
-            self._watch.end()
+            self._was_stopped = not isinstance(reason, StopIteration)
+            self.close()
             if isinstance(reason, TimeUp):
                 raise StopIteration from None
             raise
         finally:
             self._paused = time.monotonic()
+
+    def close(self) -> None:
+        """End the run, with its progress line and its workers. Its figures can still be read."""
+        if not self._has_ended:
+            self._has_ended = True
+            self._solutions.close()
+            self._watch.end()
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
 
     def first(self) -> Maybe[A_co]:
         """The next solution."""
@@ -86,42 +95,46 @@ class Run(Generic[A_co]):
     @property
     def objective(self) -> Any:
         """The objective of the latest solution, or None."""
-        return self._loop.objective
+        return self._engine.objective
 
     @property
     def exhaustive(self) -> bool:
         """True once nothing is left to visit and nothing was cut off."""
         at_rest = self._paused is not None and not self._was_stopped
-        return at_rest and not (self._loop.was_cut or self._loop.queue or self._loop.is_diving)
+        return at_rest and self._engine.is_finished() and not self._engine.was_cut
 
     @property
     def stats(self) -> Stats:
         if not self._has_begun:
             return Stats()
-        seconds = (self._paused or time.monotonic()) - self._loop.started
-        return dataclasses.replace(self._loop.stats(), seconds=seconds)
+        seconds = (self._paused or time.monotonic()) - self._engine.started
+        return dataclasses.replace(self._engine.stats(), seconds=seconds)
 
     @property
     def code(self) -> str:
         """The Python source of the fused loops that this run has used so far."""
-        return "\n\n".join(self._loop.compiler.sources)
+        return self._engine.code()
 
     def __repr__(self) -> str:
-        return f"<Run: {self._loop.solutions} solutions so far; iterate, or call first or last>"
+        return f"<Run: {self._engine.solutions} solutions so far; iterate, or call first or last>"
 
 
 class _Watch:
     """The time limit and the progress line."""
 
-    def __init__(self, loop: Loop, time_limit: float | None, progress: bool) -> None:
-        self.loop, self.time_limit, self.progress = loop, time_limit, progress
+    def __init__(self, engine: Engine, time_limit: float | None, progress: bool) -> None:
+        if time_limit is not None and not isinstance(time_limit, numbers.Real):
+            raise TypeError(f"time_limit must be a number of seconds, not {time_limit!r}")
+        if time_limit is not None and not time_limit >= 0:
+            raise ValueError(f"time_limit must be 0 or more seconds, not {time_limit!r}")
+        self.engine, self.time_limit, self.progress = engine, time_limit, progress
         self.line: ProgressLine | None = None
-        self.earlier_poll = loop.poll
+        self.earlier_poll = engine.poll
 
     def begin(self) -> None:
-        self.loop.started = time.monotonic()
+        self.engine.started = time.monotonic()
         if self.progress:
-            self.line = ProgressLine(self.loop)
+            self.line = ProgressLine(self.engine)
 
     def poll(self) -> None:
         if self.earlier_poll:
@@ -129,7 +142,7 @@ class _Watch:
         now = time.monotonic()
         if self.line:
             self.line.tick(now)
-        if self.time_limit is not None and now - self.loop.started >= self.time_limit:
+        if self.time_limit is not None and now - self.engine.started >= self.time_limit:
             raise TimeUp
 
     def end(self) -> None:
@@ -152,6 +165,11 @@ class Interpreter(Protocol):
     def __call__(self, **options: Unpack[Options]) -> Interpreter: ...
 
 
+def require_composition(compiled: object) -> None:
+    if compiled is not None and not isinstance(compiled, bool):
+        raise TypeError(f"compiled must be True, False or None, not {compiled!r}")
+
+
 def interpreter(new_queue: Callable[[], Queue], name: str = "interpreter") -> Interpreter:
     """The interpreter that visits nodes in the order of that kind of queue."""
 
@@ -170,17 +188,14 @@ def interpreter(new_queue: Callable[[], Queue], name: str = "interpreter") -> In
         `compiled` chooses dynamic composition (False), static (True) or whichever is faster
         (None); results are the same. `time_limit` is in seconds from the first `next`.
         """
-        if compiled is not None and not isinstance(compiled, bool):
-            raise TypeError(f"compiled must be True, False or None, not {compiled!r}")
-        if time_limit is not None and not isinstance(time_limit, numbers.Real):
-            raise TypeError(f"time_limit must be a number of seconds, not {time_limit!r}")
-        if time_limit is not None and not time_limit >= 0:
-            raise ValueError(f"time_limit must be 0 or more seconds, not {time_limit!r}")
+        require_composition(compiled)
         if _observer is None:
             loop = Loop(new_queue(), compiled, integer(seed, "seed"))
         else:
             loop = ObservedLoop(new_queue(), integer(seed, "seed"), _observer)
-        return Run(s, loop, find_solver(solver), time_limit, progress)
+        run: Run[A] = Run(loop, time_limit, progress)
+        loop.plant(s, find_solver(solver).root(loop.poll))
+        return run
 
     interpret.__name__ = interpret.__qualname__ = name
     return curried(interpret)  # type: ignore[no-any-return]

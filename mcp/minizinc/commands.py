@@ -16,6 +16,11 @@ from .solving import Settings, solve
 from .source import MiniZincError
 from .toolchain import drive, register
 
+_PASSED_ON = (
+    *("all_solutions", "intermediate", "num_solutions", "free_search", "parallel", "random_seed"),
+    *("statistics", "time_limit", "engine", "tree", "progress"),
+)
+
 
 def _whole(text: str) -> int:
     if not (text.isascii() and text.isdigit() and len(text) < 19):
@@ -38,7 +43,7 @@ def _add_solver_flags(parser: argparse.ArgumentParser) -> None:
         action="store_true",
         help="ignore the annotation: restart with dom_w_deg",
     )
-    flag("-p", "--parallel", type=_whole, metavar="N", help="accepted; the search uses one core")
+    flag("-p", "--parallel", type=_whole, metavar="N", help="search with N processes")
     flag("-r", "--random-seed", type=int, default=0, metavar="SEED")
     flag("-s", "--statistics", action="store_true", help="print statistics at the end")
     flag("-t", "--time-limit", type=_whole, metavar="MS", help="in milliseconds; 0 for none")
@@ -56,6 +61,7 @@ def _settings(options: argparse.Namespace) -> Settings:
         intermediate=options.intermediate,
         most_solutions=options.num_solutions or None,
         free=options.free_search,
+        workers=options.parallel or 1,
         seed=options.random_seed,
         statistics=options.statistics,
         deadline=time.monotonic() + options.time_limit / 1000 if options.time_limit else None,
@@ -115,10 +121,7 @@ def _solve(options: argparse.Namespace) -> int:
             raise MiniZincError("a FlatZinc file takes no data")
         solve(read_flatzinc(options.model), settings, sys.stdout)
         return 0
-    names = "all_solutions intermediate num_solutions free_search random_seed statistics time_limit"
-    given = {
-        name: getattr(options, name) for name in [*names.split(), "engine", "tree", "progress"]
-    }
+    given = {name: getattr(options, name) for name in _PASSED_ON}
     ours = [
         f"--{name.replace('_', '-')}" + ("" if value is True else f"={value}")
         for name, value in (given | {"compiled_from": options.model}).items()

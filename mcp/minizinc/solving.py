@@ -4,13 +4,15 @@ from __future__ import annotations
 
 import sys
 import time
+import warnings
 from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, TextIO
 
 from ..errors import Unsupported
-from ..interpreters.run import Run, best_first, dfs
+from ..interpreters.parallel import parallel
+from ..interpreters.run import Run
 from ..solvers import find_solver
 from ..view import trace
 from .flatzinc import Declared, FlatZinc, IntSet, Output
@@ -27,6 +29,7 @@ class Settings:
     intermediate: bool = False
     most_solutions: int | None = None
     free: bool = False
+    workers: int = 1
     seed: int = 0
     statistics: bool = False
     deadline: float | None = None  # on the clock of `time.monotonic`
@@ -43,24 +46,37 @@ def solve(flatzinc: FlatZinc, settings: Settings, out: TextIO) -> None:
         except ImportError:
             engine = "fd"
     solving = _Solving(flatzinc, settings, out)
-    try:
-        solving.run(engine)
-    except Unsupported as refusal:
-        if settings.engine != "auto" or engine == "fd" or solving.has_printed:
-            raise MiniZincError(f"{flatzinc.name}: {refusal}") from None
-        solving.run("fd")  # whose integers have no limit
+    with warnings.catch_warnings():
+        warnings.showwarning = solving.warn  # type: ignore[assignment]
+        try:
+            solving.run(engine)
+        except Unsupported as refusal:
+            if settings.engine != "auto" or engine == "fd" or solving.has_printed:
+                raise MiniZincError(f"{flatzinc.name}: {refusal}") from None
+            solving.run("fd")  # whose integers have no limit
+
+
+class _Warner:
+    """Gives each warning once."""
+
+    def __init__(self, is_silent: bool = False) -> None:
+        self.is_silent = is_silent
+        self.given: set[str] = set()
+
+    def __call__(self, message: object, *_: object) -> None:
+        if not (self.is_silent or str(message) in self.given):
+            self.given.add(str(message))
+            print(f"warning: {message}", file=sys.stderr)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _Warner, (True,)  # each worker builds the same search again
 
 
 class _Solving:
     def __init__(self, flatzinc: FlatZinc, settings: Settings, out: TextIO) -> None:
         self.flatzinc, self.settings, self.out = flatzinc, settings, out
         self.has_printed = False
-        self.warned: set[str] = set()
-
-    def warn(self, message: str) -> None:
-        if message not in self.warned:
-            self.warned.add(message)
-            print(f"warning: {message}", file=sys.stderr)
+        self.warn = _Warner()
 
     def write(self, lines: list[str]) -> None:
         self.has_printed = True
@@ -71,13 +87,23 @@ class _Solving:
         wants_all = bool(self.settings.all_solutions or self.settings.most_solutions)
         return Strategy(self.flatzinc, self.settings.free, wants_all, self.warn)
 
+    def start(self, strategy: Strategy, **options: Any) -> Run[Any]:
+        if self.settings.workers > 1 and (strategy.is_ranked or strategy.is_free):
+            cause = "-f" if strategy.is_free else "an annotation with priority"
+            self.warn(f"-p is ignored: {cause} runs on one core")
+        elif self.settings.workers > 1:
+            try:
+                return parallel(strategy.search, self.settings.workers, **options)
+            except ImportError as missing:
+                self.warn(f"-p is ignored: {missing}")
+        return strategy.interpreter(strategy.search, **options)
+
     def run(self, engine: str) -> None:
         settings = self.settings
         strategy = self.strategy()
-        interpreter = best_first if strategy.is_ranked else dfs
         left = settings.deadline and max(settings.deadline - time.monotonic(), 0)
         options: Any = {"solver": engine, "seed": settings.seed, "time_limit": left}
-        run = interpreter(strategy.search, progress=settings.progress, **options)
+        run = self.start(strategy, progress=settings.progress, **options)
 
         runs_to_its_end = self.flatzinc.goal != "satisfy" or strategy.is_custom
         prints_each = settings.all_solutions or settings.intermediate or settings.most_solutions
@@ -97,19 +123,14 @@ class _Solving:
         except KeyboardInterrupt:
             pass
         finally:
-            run._watch.end()
+            run.close()
         self.write(unprinted + self.verdict(run, strategy, found, wants_one))
         if settings.statistics:
             self.write(_statistics(run, len(self.flatzinc.variables)))
         if settings.tree:
-            again = self.strategy().search
-            nodes = max(min(run.stats.nodes, TREE_NODES), 1)
-            trace(
-                again,
-                interpreter,
-                nodes,
-                **options | {"time_limit": None if run.stats.nodes > 1 else left},
-            ).save(settings.tree)
+            again, nodes = self.strategy(), max(min(run.stats.nodes, TREE_NODES), 1)
+            options["time_limit"] = None if nodes > 1 else left
+            trace(again.search, again.interpreter, nodes, **options).save(settings.tree)
 
     def verdict(self, run: Run[Any], strategy: Strategy, found: int, wants_one: bool) -> list[str]:
         is_proved = run.exhaustive and not (found and wants_one)

@@ -7,6 +7,7 @@ from typing import Any
 
 from ..expressions.functions import lb, ub
 from ..expressions.terms import Variable
+from ..interpreters.run import best_first, dfs
 from ..monad import Search, pure
 from ..transformers.and_ import and_
 from ..transformers.base_search import base_search
@@ -46,6 +47,7 @@ class Strategy:
         self.is_custom = has_combinators(self.annotations)
         words = words_in(self.annotations)
         self.keeps_state, self.is_ranked = bool(words & _KEEP_STATE), "priority" in words
+        self.interpreter = best_first if self.is_ranked else dfs
         self.wants_all = wants_all
         outputs = parts([output.value for output in flatzinc.outputs])
         self.shown = list(dict.fromkeys(x for x in outputs if isinstance(x, Declared)))[::-1]
@@ -61,12 +63,12 @@ class Strategy:
         return matters and self._leaves > self._completed
 
     def _note_unbounded(self, model: Model) -> Search[Model]:
-        def note(ends: Sequence[tuple[int, int]]) -> Model:
+        def note(ends: Sequence[tuple[int, int]]) -> None:
             pairs = zip(self.still_unbounded, ends, strict=True)
             self.still_unbounded = [x for x, (lo, hi) in pairs if max(-lo, hi) > UNBOUNDED // 1000]
-            return model
 
-        return value([(lb(x), ub(x)) for x in model._resolve(self.still_unbounded)]).map(note)
+        ends = value([(lb(x), ub(x)) for x in model._resolve(self.still_unbounded)])
+        return tap(note, ends) >> pure(model)
 
     def _over(self, model: Model) -> Search[Any]:
         build, goal = Builder(self.flatzinc, model, self.warn), self.flatzinc.goal

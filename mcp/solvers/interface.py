@@ -35,6 +35,8 @@ class State(ABC):
 
     # Is it worth a variable for an objective, so that each new bound is just a bound?
     _prefers_bounds = False
+    # Do the same steps leave the same domains, whatever the solver has been asked before?
+    _is_repeatable = True
 
     @abstractmethod
     def copy(self) -> Self:

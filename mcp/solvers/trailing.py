@@ -110,6 +110,7 @@ class _Cursor:
 
 class _PathState(State):
     __slots__ = ("cursor", "step", "count", "report", "newer", "is_settled", "is_leaf")
+    _is_repeatable = False
 
     def __init__(self, cursor: _Cursor) -> None:
         self.cursor = cursor

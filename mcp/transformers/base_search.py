@@ -64,7 +64,7 @@ def _prepare(
     variables = [x for x in variables if not x._is_real]  # those take the relaxation's values
     indices = [x._index for x in variables]
     labeller = _Labeller(
-        variables, indices, reported, var, val, node.random, node.learned, node._inspector()
+        variables, indices, reported, var, val, node.random, node._hints, node._inspector()
     )
     if callable(val) or var == "impact":
         return lambda: labeller.stepwise(0)

@@ -25,10 +25,10 @@ def expected_space(learned: Learned, state: State, x: int) -> float:
 
 def observe(node: Context, x: int, variables: Sequence[int], before: float) -> None:
     """Learn from the decision on `x` that led to this node. A failure keeps nothing."""
-    total, count = node.learned.get(("impact", x), (0.0, 0))
+    total, count = node._hints.get(("impact", x), (0.0, 0))
     try:
         kept = math.exp(log_space(node.consult(), variables) - before)
     except Inconsistent:
-        node.learned["impact", x] = total, count + 1
+        node._hints["impact", x] = total, count + 1
         raise
-    node.learned["impact", x] = total + kept, count + 1
+    node._hints["impact", x] = total + kept, count + 1

@@ -1,7 +1,5 @@
 """The statistics. In a condition, each covers the scope that the condition belongs to."""
 
-import time
-
 from ..protocol import FAILURE, SUCCESS, Node, Statistic, Status, statistic
 
 
@@ -63,10 +61,10 @@ class Solutions(Count):
 
 class Elapsed(Statistic):
     def start(self, node: Node) -> float:
-        return time.monotonic()
+        return node._now()
 
     def eval(self, at_start: float, node: Node) -> float:
-        return time.monotonic() - at_start
+        return node._now() - at_start
 
     def of_run(self, node: Node) -> float:
         return node.stats.seconds

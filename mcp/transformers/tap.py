@@ -16,7 +16,7 @@ def tap(f: Callable[[Any], object], s: Search[Any]) -> Search[Any]:
     def show(solution: Any) -> Search[Any]:
         def step(node: Context) -> Search[Any]:
             node.consult()
-            f(solution)
+            node._perform(f, solution)
             return pure(solution)
 
         return primitive(step)

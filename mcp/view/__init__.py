@@ -6,9 +6,10 @@ import html
 import os
 from collections.abc import Callable
 from pathlib import Path
-from typing import Any
+from typing import Any, cast
 
 from ..expressions.terms import integer
+from ..interpreters.loop import Loop
 from ..interpreters.run import Run, dfs
 from ..monad import Search
 from . import page, pictures
@@ -40,10 +41,12 @@ def trace(
         raise TypeError("trace takes a search, not a run: write trace(search, dfs)")
     if not callable(interpreter):
         raise TypeError(f"trace takes an interpreter such as bfs second, not {interpreter!r}")
+    if getattr(interpreter, "__name__", None) in ("parallel", "race"):
+        raise TypeError("trace records one process: write trace(search, dfs)")
     recorder = Recorder(max_nodes)
     run = interpreter(s, _observer=recorder, **options)
     solutions = list(run)
-    recorder.finish(run._loop)
+    recorder.finish(cast(Loop, run._engine))
     return Trace(recorder, run, solutions, getattr(interpreter, "__name__", "run"))
 
 

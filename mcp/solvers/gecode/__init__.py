@@ -15,7 +15,7 @@ except ImportError as error:
 
 # The native class is the state itself: a wrapper would cost as much as a cheap node does.
 State.register(_native.GecodeState)
-_native.GecodeState._prefers_bounds = True
+_native.GecodeState._prefers_bounds = _native.GecodeState._is_repeatable = True
 _native.GecodeState.has_relaxation = False
 
 

@@ -146,7 +146,8 @@ class Dive {
   std::vector<int> reported;
   Open at;
   std::vector<Open> waiting;
-  bool is_finished_with = false;  // `at` is a leaf
+  std::vector<std::pair<Decision, int>> path;  // to `at`: each decision, and which child took it
+  bool is_finished_with = false;               // `at` is a leaf
 
  public:
   // Takes the state's space, and leaves it an empty one.
@@ -158,23 +159,28 @@ class Dive {
   Dive(const Dive&) = delete;
 
   // Runs to the next solution, or to the end, or for a moment: Python must see Ctrl-C.
-  // Returns (values or None, how many wait or -1 at the end, nodes, failures, deepest, closed).
+  // It pauses at a leaf if one comes soon. Returns (values or None, is it at a leaf, how many wait
+  // or -1 at the end, nodes, failures, deepest, closed).
   nb::tuple advance() {
     using Clock = std::chrono::steady_clock;
     if (!at.space) throw nb::value_error("this dive is over");
-    auto pause = Clock::now() + std::chrono::milliseconds(20);
+    constexpr auto MOMENT = std::chrono::milliseconds(5);
+    auto began = Clock::now();
+    Clock::duration spent{};
     long nodes = 0, failures = 0;
     int deepest = 0;
     double closed = 0;
     auto report = [&](nb::object values, long left) {
-      return nb::make_tuple(values, left, nodes, failures, deepest, closed);
+      return nb::make_tuple(values, is_finished_with, left, nodes, failures, deepest, closed);
     };
     do {
+      int child = is_finished_with;
       if (is_finished_with) {
         closed += std::ldexp(1.0, -at.depth);
         if (waiting.empty()) return at.space.reset(), report(nb::none(), -1);
         at = std::move(waiting.back());
         waiting.pop_back();
+        path.resize(at.depth - 1);
       } else if (picker.select(*at.space, at.position, at.decision)) {
         std::unique_ptr<::Space> first(static_cast<::Space*>(at.space->clone()));
         waiting.push_back({std::exchange(at.space, std::move(first)), at.decision.opposite(),
@@ -185,11 +191,18 @@ class Dive {
         is_finished_with = true;
         return report(nb::tuple(values), waiting.size());
       }
-      nodes++;
+      path.emplace_back(at.decision, child);
       deepest = std::max(deepest, at.depth);
       failures += is_finished_with = !at.decision.commit(*at.space);
-    } while (nodes % 8 || Clock::now() < pause);
+      if (++nodes % 8 == 0) spent = Clock::now() - began;
+    } while (spent < (is_finished_with ? MOMENT : 4 * MOMENT));
     return report(nb::none(), waiting.size());
+  }
+
+  nb::list steps() const {
+    nb::list found;
+    for (auto& [decision, child] : path) found.append(nb::make_tuple(decision.to_python(), child));
+    return found;
   }
 
   // The nodes that wait, oldest first, and then the leaf, each as
@@ -246,7 +259,10 @@ NB_MODULE(_native, m) {
   nb::object unsupported = nb::module_::import_("mcp.errors").attr("Unsupported");
   nb::register_exception_translator(translate, unsupported.release().ptr());
 
-  nb::class_<Dive>(m, "Dive").def("advance", &Dive::advance).def("give_up", &Dive::give_up);
+  nb::class_<Dive>(m, "Dive")
+      .def("advance", &Dive::advance)
+      .def("steps", &Dive::steps)
+      .def("give_up", &Dive::give_up);
   nb::class_<Picker>(m, "Picker")
       .def("pick", &Picker::pick)
       .def("dive", [](const Picker& picker, State& state, size_t position, nb::handle indices) {

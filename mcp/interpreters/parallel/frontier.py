@@ -1,0 +1,90 @@
+"""The open nodes of a parallel run, from left to right, and which of them to lend next."""
+
+from __future__ import annotations
+
+import itertools
+from collections import deque
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+from .mishaps import Mishap
+from .paths import Path
+from .shared import World
+from .tracking import TrackedNode
+from .worker import MOST_HELD, Wait
+
+
+@dataclass(slots=True, eq=False)
+class Piece:
+    """An open node. It is `anchor` itself, or below it, where only workers have been so far."""
+
+    anchor: TrackedNode
+    path: Path | None
+    length: int
+    wait: Wait
+    mishap: tuple[Mishap, World] | None = None
+
+
+@dataclass(slots=True, eq=False)
+class Loan:
+    """Neighbouring pieces that a worker has. It keeps their place."""
+
+    pieces: list[Piece]
+
+
+class Frontier:
+    def __init__(self, workers: int) -> None:
+        self.entries: deque[Piece | Loan] = deque()
+        self.workers, self.loans = workers, 0
+
+    def __len__(self) -> int:
+        return len(self.entries)
+
+    def leftmost(self) -> Piece | None:
+        """None if there is none, or a worker has it."""
+        first = self.entries[0] if self.entries else None
+        return first if isinstance(first, Piece) else None
+
+    def add_left(self, pieces: Iterable[Piece]) -> None:
+        """They come from right to left, as in a stack."""
+        self.entries.extendleft(pieces)
+
+    def is_scarce(self) -> bool:
+        """Would workers be idle even if each piece were lent by itself?"""
+        return len(self.entries) < self.workers
+
+    def lend(self, most: int) -> Loan | None:
+        """The leftmost pieces that a worker can take: least is wasted near where `dfs` is."""
+        idle, held = self.workers - self.loans, 0
+        for position, entry in enumerate(self.entries if idle else ()):
+            if isinstance(entry, Piece):
+                if entry.wait is Wait.NOTHING:
+                    # Leave some, for whoever runs out next.
+                    return self._lend_from(position, min(most, 1 + len(self.entries) // (idle + 1)))
+                held += 1
+                if entry.wait is Wait.WALL or held > 2 * MOST_HELD * self.workers:
+                    break
+        return None
+
+    def _lend_from(self, position: int, most: int) -> Loan:
+        neighbours = itertools.islice(self.entries, position, position + most)
+        loan = Loan(list(itertools.takewhile(_is_free, neighbours)))  # type: ignore[arg-type]
+        self._replace(position, len(loan.pieces), [loan])
+        self.loans += 1
+        return loan
+
+    def settle(self, loan: Loan, pieces: list[Piece]) -> None:
+        """The loan is over, and these take its place."""
+        self._replace(self.entries.index(loan), 1, pieces)
+        self.loans -= 1
+
+    def _replace(self, position: int, count: int, new: list[Piece] | list[Loan]) -> None:
+        self.entries.rotate(-position)
+        for _ in range(count):
+            self.entries.popleft()
+        self.entries.extendleft(reversed(new))
+        self.entries.rotate(position)
+
+
+def _is_free(entry: Piece | Loan) -> bool:
+    return isinstance(entry, Piece) and entry.wait is Wait.NOTHING

@@ -1,0 +1,103 @@
+"""Sending pieces to workers, in tasks that are long enough to be worth their cost."""
+
+from __future__ import annotations
+
+import math
+import time
+import uuid
+from random import Random
+from typing import Any, NamedTuple
+
+from .frontier import Frontier, Loan
+from .packing import Unsendable, pack, unpack
+from .paths import Path, Setting, as_routes
+from .pool import Crew, Pool, is_short
+from .shared import VARIABLES, Shared, World, setting
+from .worker import Job, Report, Slice
+
+# Seconds.
+_SHORTEST_SLICE, _USUAL_SLICE, _LONGEST_SLICE = 0.005, 0.05, 1.0
+_PER_WORKER = 0.001  # so that one coordinator can keep up with them all
+_PER_LATENCY = 20  # a worker waits for its next task at most a twentieth of the time
+_FEWEST_PIECES, _MOST_PIECES = 8, 4096
+
+
+class _Ticket(NamedTuple):
+    loan: Loan
+    task: Slice
+    starts: list[Path]
+    worlds: list[World]
+
+
+class Return(NamedTuple):
+    loan: Loan
+    report: Report | str  # or why the search cannot be split
+    solutions: list[Any]
+    starts: list[Path]  # the path to each piece, with the world that it was searched in
+    worlds: list[World]
+
+
+class Lender:
+    def __init__(self, job: Job, crew: Crew, frontier: Frontier) -> None:
+        self.job, self.frontier, self.pool = job, frontier, Pool(crew)
+        self.key, self.packed, self.seeds = uuid.uuid4().hex, b"", Random(job.seed)
+        self.latency = math.inf  # the least seen: a longer one has also waited in some queue
+        self.pieces = _FEWEST_PIECES
+
+    def prepare(self) -> None:
+        """Before the search has run: a stream, for one, changes as it is read."""
+        self.packed = pack(self.job, "the search")
+
+    def lend(self, deadline: float) -> None:
+        """Give each idle worker a task, as far as there are pieces."""
+        while loan := self.frontier.lend(self.pieces):
+            try:
+                ticket = self.ticket(loan, deadline - time.monotonic())
+            except Unsendable:
+                self.frontier.settle(loan, loan.pieces)
+                raise
+            self.pool.submit(ticket.task, ticket)
+
+    def ticket(self, loan: Loan, time_left: float) -> _Ticket:
+        settings: dict[object, tuple[World, Setting]] = {}
+        starts: list[Any] = []
+        worlds = []
+        for piece in loan.pieces:
+            sharing = piece.anchor.scope, id(piece.anchor.locals.get(VARIABLES))
+            if sharing not in settings:
+                world = Shared(piece.anchor).read(time.monotonic())
+                settings[sharing] = world, setting(world)
+            worlds.append(settings[sharing][0])
+            starts.append((settings[sharing][1], piece.path))
+        job = self.packed if is_short(self.packed) else None
+        seed = self.seeds.getrandbits(64)
+        task = Slice(self.key, job, as_routes(starts), self.seconds(), time_left, seed)
+        return _Ticket(loan, task, starts, worlds)
+
+    def seconds(self) -> float:
+        latency = self.latency if self.latency < math.inf else 0
+        if self.frontier.is_scarce():  # come back soon, with pieces for the others
+            return min(max(_SHORTEST_SLICE, latency), _USUAL_SLICE)
+        wanted = _PER_LATENCY * latency + _PER_WORKER * self.frontier.workers
+        return min(max(_USUAL_SLICE, wanted), _LONGEST_SLICE)
+
+    def collect(self, waits: bool) -> Return | None:
+        done = self.pool.collect(waits)
+        if done is None:
+            return None
+        (loan, task, starts, worlds), report, solutions = done.ticket, done.result, []
+        if report is None:
+            self.pool.submit(task._replace(job=self.packed), done.ticket)
+            return None
+        if isinstance(report, Report):
+            self.latency = min(self.latency, max(done.seconds - report.seconds, 0))
+            if len(report.left) < len(loan.pieces) or len(loan.pieces) == self.pieces:
+                self.pieces = min(max(2 * len(report.left), _FEWEST_PIECES), _MOST_PIECES)
+            try:
+                solutions = unpack(report.solutions)
+            except Exception as error:
+                report = f"a solution cannot be unpickled: {error}"
+        return Return(loan, report, solutions, starts, worlds)
+
+    def close(self) -> None:
+        self.pool.close()

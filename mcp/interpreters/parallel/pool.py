@@ -1,0 +1,156 @@
+"""Tasks go to an executor, and their results come back. A pool of our own is mended and ended."""
+
+from __future__ import annotations
+
+import os
+import pickle
+import queue
+import signal
+import threading
+import time
+from concurrent.futures import BrokenExecutor, Executor, Future
+from contextlib import suppress
+from typing import Any, NamedTuple, Protocol
+
+from ...expressions.terms import integer
+
+MOST_WORKERS = 10_000
+_ATTEMPTS = 6
+_LONG_JOB = 50_000  # bytes
+_GLANCE = 0.02  # seconds between looks at the clock, while waiting
+
+
+class Crew(NamedTuple):
+    workers: int
+    executor: Executor | None
+
+    @staticmethod
+    def of(workers: int | None, executor: Executor | None) -> Crew:
+        if hasattr(executor, "get_executor"):
+            raise TypeError("executor is a Dask client: write executor=client.get_executor()")
+        if executor is not None and (isinstance(executor, type) or not hasattr(executor, "submit")):
+            raise TypeError(f"executor must be a concurrent.futures executor, not {executor!r}")
+        if executor is None:
+            _loky()
+        if workers is None:
+            return Crew(_size_of(executor), executor)
+        if not 1 <= integer(workers, "workers") <= MOST_WORKERS:
+            raise ValueError(f"workers must be 1 to {MOST_WORKERS:,}, or None, not {workers}")
+        return Crew(int(workers), executor)
+
+
+def _size_of(executor: Any) -> int:
+    """The interface has no such question, so this looks where the common executors keep it."""
+    if executor is None:
+        return int(_loky().cpu_count())
+    with suppress(AttributeError):
+        return int(executor._max_workers)
+    with suppress(AttributeError, TypeError):
+        return sum(executor._client.nthreads().values()) or os.cpu_count() or 1
+    return os.cpu_count() or 1
+
+
+def _loky() -> Any:
+    try:
+        import loky
+    except ImportError as error:
+        raise ImportError("parallel search needs loky: run `pip install loky psutil`") from error
+    return loky
+
+
+class Task(Protocol):
+    def perform(self) -> Any: ...
+
+
+class Done(NamedTuple):
+    ticket: Any
+    result: Any
+    seconds: float  # from sending to hearing back
+
+
+class _Sent(NamedTuple):
+    ticket: Any
+    packed: bytes
+    lane: int
+    attempt: int
+    executor: Executor
+    when: float
+
+
+def is_short(job: bytes) -> bool:
+    """Is it cheaper to send this with every task than to ask whether the worker has it?"""
+    return len(job) <= _LONG_JOB
+
+
+class Pool:
+    """With `has_lanes`, each of our own workers has its own queue, so a task can be sent to one."""
+
+    def __init__(self, crew: Crew, has_lanes: bool = False) -> None:
+        self.crew, self.has_lanes = crew, has_lanes
+        self.own: dict[int, Any] = {}
+        self.arrivals: queue.SimpleQueue[tuple[_Sent, Future[bytes], float]] = queue.SimpleQueue()
+        self.sent = 0
+
+    def submit(self, task: Task, ticket: object, lane: int = 0) -> None:
+        self.sent += 1
+        # Bytes, so that no executor looks inside; numbered, or Dask would take two for the same.
+        self._send(ticket, pickle.dumps((task, self.sent)), lane, attempt=1)
+
+    def _send(self, ticket: object, packed: bytes, lane: int, attempt: int) -> None:
+        executor, arrivals = self.crew.executor or self._own(lane), self.arrivals
+        sent = _Sent(ticket, packed, lane, attempt, executor, time.monotonic())
+        try:
+            future = executor.submit(_serve, packed)
+        except BrokenExecutor as error:
+            future = Future()
+            future.set_exception(error)
+        future.add_done_callback(lambda done: arrivals.put((sent, done, time.monotonic())))
+
+    def collect(self, waits: bool) -> Done | None:
+        """A finished task, if there is one now, or with `waits` in a moment."""
+        try:
+            sent, future, when = self.arrivals.get(waits, _GLANCE)
+        except queue.Empty:
+            return None
+        if future.cancelled():
+            raise BrokenExecutor("the executor cancelled a part of the search: was it shut down?")
+        error = future.exception()
+        if self.crew.executor or not isinstance(error, BrokenExecutor):
+            return Done(sent.ticket, pickle.loads(future.result()), when - sent.when)
+        if sent.attempt == _ATTEMPTS:
+            cause = f"a worker died {_ATTEMPTS} times during the same part of the search"
+            raise BrokenExecutor(f"{cause}: does it crash, or run out of memory?") from error
+        if self.own.get(sent.lane) is sent.executor:
+            self.own.pop(sent.lane).shutdown(kill_workers=True)
+        self._send(sent.ticket, sent.packed, sent.lane, sent.attempt + 1)
+        return None
+
+    def _own(self, lane: int) -> Any:
+        if lane not in self.own:
+            self.own[lane] = _loky().ProcessPoolExecutor(
+                1 if self.has_lanes else self.crew.workers,
+                initializer=_settle_in,
+                initargs=(os.getpid(),),
+                env={"LOKY_MAX_MEMORY_LEAK_SIZE": "1e18"},  # a search that grows is no leak
+            )
+        return self.own[lane]
+
+    def close(self) -> None:
+        """Kill our own workers. Those of another executor stop at the end of their slice."""
+        while self.own:
+            self.own.popitem()[1].shutdown(kill_workers=True)
+
+
+def _serve(packed: bytes) -> bytes:
+    return pickle.dumps(pickle.loads(packed)[0].perform())
+
+
+def _settle_in(parent: int) -> None:
+    signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is for the parent, which then ends us
+
+    def outlive_nobody() -> None:
+        while os.name != "posix" or os.getppid() == parent:
+            time.sleep(0.5)
+        os._exit(1)
+
+    threading.Thread(target=outlive_nobody, daemon=True).start()

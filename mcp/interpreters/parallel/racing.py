@@ -1,0 +1,233 @@
+"""Whole strategies side by side.
+
+A strategy stays in the process where it started, and each task takes it one lap further. We send
+the task to that process if the pool is ours. Another executor sends it anywhere, so there we try
+until it lands right. A strategy that is lost starts again, which costs time but no solution.
+"""
+
+from __future__ import annotations
+
+import math
+import time
+import uuid
+from collections import Counter, deque
+from collections.abc import Generator, Hashable, Sequence
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
+
+from ...errors import TimeUp
+from ...protocol import Stats
+from ..engine import Engine
+from ..loop import Loop
+from .mishaps import Mishap
+from .packing import Unsendable, pack, unpack
+from .pool import Crew, Pool
+from .shelf import SHELF
+from .tracking import TimedStack
+from .worker import MOST_SOLUTIONS, Job
+
+# Seconds.
+_LAP = 0.1
+_PAUSE = 0.01  # a worker that was the wrong one stays busy, so that the next try goes to another
+_PATIENCE = 2.0  # of tries, before a strategy counts as lost
+
+
+class _LapReport(NamedTuple):
+    solutions: bytes
+    stats: Stats
+    closed: float
+    is_finished: bool
+    was_cut: bool
+    mishap: Mishap | None
+
+
+class _Lap(NamedTuple):
+    """A task for an executor."""
+
+    key: str
+    runner: str  # one start of one strategy
+    number: int
+    job: bytes | None  # for the first lap
+    time_left: float
+
+    def perform(self) -> _LapReport | None:
+        """Returns None if the strategy is not here, at this lap."""
+        loop = _Runner(self) if self.job else SHELF.take(self.key, (self.runner, self.number))
+        if loop is None:
+            time.sleep(_PAUSE)
+            return None
+        report: _LapReport = loop.lap(self.time_left)
+        if not (report.is_finished or report.mishap):
+            SHELF.put(self.key, (self.runner, self.number + 1), loop)
+        return report
+
+
+class _Runner(Loop):
+    def __init__(self, first: _Lap) -> None:
+        assert first.job is not None
+        job: Job = unpack(first.job)
+        stack = TimedStack(lambda: self.nodes > self.nodes_before)
+        super().__init__(stack, job.compiled, job.seed)
+        self.poll = self.check_time if first.time_left < math.inf else None
+        self.plant(job.search, job.solver.root(self.poll))
+        self.started = time.monotonic()
+
+    def check_time(self) -> None:
+        if time.monotonic() >= self.last_moment:
+            raise TimeUp
+
+    def lap(self, time_left: float) -> _LapReport:
+        now, found, mishap, was_stopped = time.monotonic(), [], None, False
+        self.queue.due, self.last_moment = now + _LAP, now + time_left
+        self.nodes_before: int = self.nodes
+        try:
+            for solution in self.explore():
+                found.append((solution, self.objective, self.is_maximizing))
+                if len(found) >= MOST_SOLUTIONS:
+                    self.queue.due = 0
+        except TimeUp:
+            was_stopped = True
+        except (Exception, SystemExit) as error:
+            mishap, was_stopped = Mishap.of(error), True
+        try:
+            solutions = pack(found, "a solution")
+        except Unsendable as reason:
+            raise TypeError(f"race: {reason}") from None
+        is_finished, was_cut = was_stopped or self.is_finished(), was_stopped or self.was_cut
+        return _LapReport(solutions, self.stats(), self.closed, is_finished, was_cut, mishap)
+
+
+@dataclass(eq=False)
+class _Entrant:
+    job: bytes
+    lane: int
+    runner: str = ""
+    laps: int = 0
+    tries: int = 0  # tasks under way for its present lap
+    missed_since: float | None = None
+    stats: Stats = field(default_factory=Stats)
+    found: Counter[Hashable] = field(default_factory=Counter)
+
+
+class Referee(Engine):
+    def __init__(self, jobs: Sequence[Job], crew: Crew, time_limit: float | None) -> None:
+        super().__init__()
+        try:
+            packed = [pack(job, "a search") for job in jobs]
+        except Unsendable as reason:
+            raise TypeError(f"race: {reason}") from None
+        self.entrants = [_Entrant(job, i % crew.workers) for i, job in enumerate(packed)]
+        self.crew, self.pool, self.key = crew, Pool(crew, has_lanes=True), uuid.uuid4().hex
+        self.time_limit = math.inf if time_limit is None else time_limit
+        self.running, self.was_cut = len(jobs), True  # until one is exhaustive
+        self.unread: deque[tuple[Any, Any, bool]] = deque()
+        self.yielded: Counter[Hashable] = Counter()
+        self.best: Any = None  # as a cost
+
+    def is_finished(self) -> bool:
+        return not (self.running or self.unread)
+
+    def explore(self) -> Generator[Any, None, None]:
+        try:
+            for entrant in self.entrants:
+                self.start(entrant)
+            while self.running:
+                if self.poll:
+                    self.poll()
+                if done := self.pool.collect(waits=True):
+                    entrant, lap = done.ticket
+                    yield from self.hear(entrant, lap, done.result)
+        finally:
+            self.pool.close()
+
+    def start(self, entrant: _Entrant) -> None:
+        entrant.runner, entrant.laps, entrant.found = uuid.uuid4().hex, 0, Counter()
+        entrant.tries, entrant.missed_since = 0, None
+        self.send(entrant)
+
+    def send(self, entrant: _Entrant) -> None:
+        time_left = self.started + self.time_limit - time.monotonic()
+        job = None if entrant.laps else entrant.job
+        lap = _Lap(self.key, entrant.runner, entrant.laps, job, time_left)
+        entrant.tries += 1
+        self.pool.submit(lap, (entrant, lap), entrant.lane)
+
+    def try_again(self, entrant: _Entrant) -> None:
+        """Only once every try is back: one of them may be running the lap."""
+        entrant.tries -= 1
+        if entrant.tries:
+            return
+        entrant.missed_since = entrant.missed_since or time.monotonic()
+        patience = _PATIENCE + _LAP * 4 * len(self.entrants)
+        if self.crew.executor is None or time.monotonic() - entrant.missed_since > patience:
+            self.start(entrant)
+        else:
+            for _ in range(self.crew.workers):
+                self.send(entrant)
+
+    def hear(
+        self, entrant: _Entrant, lap: _Lap, report: _LapReport | None
+    ) -> Generator[Any, None, None]:
+        if (lap.runner, lap.number) != (entrant.runner, entrant.laps):
+            return  # a try that was too late
+        if report is None:
+            self.try_again(entrant)
+            return
+        entrant.laps, entrant.tries, entrant.missed_since = entrant.laps + 1, 0, None
+        entrant.stats = report.stats
+        self.add_up(report.closed)
+        self.unread += [
+            found for found in unpack(report.solutions) if self.is_news(entrant, *found)
+        ]
+        if not report.is_finished:
+            self.send(entrant)
+        elif report.was_cut:
+            self.running -= 1
+        else:
+            self.running, self.was_cut = 0, False
+            self.pool.close()
+        while self.unread:
+            if self.poll:
+                self.poll()
+            solution, self.objective, self.is_maximizing = self.unread.popleft()
+            self.solutions += 1
+            yield solution
+        if report.mishap:
+            raise report.mishap.error()
+
+    def add_up(self, closed: float) -> None:
+        all_stats = [entrant.stats for entrant in self.entrants]
+        for name in ("nodes", "failures", "pruned", "restarts"):
+            setattr(self, name, sum(getattr(stats, name) for stats in all_stats))
+        self.max_depth = max(stats.max_depth for stats in all_stats)
+        self.closed = max(self.closed, closed)
+
+    def is_news(self, entrant: _Entrant, solution: Any, objective: Any, maximizes: bool) -> bool:
+        if objective is not None:
+            cost = -objective if maximizes else objective
+            if self.best is not None and cost >= self.best:
+                return False
+            self.best = cost
+            return True
+        # A strategy may yield a value twice, so each comes as often as from any one of them.
+        key = _key_of(solution)
+        entrant.found[key] += 1
+        if entrant.found[key] <= self.yielded[key]:
+            return False
+        self.yielded[key] += 1
+        return True
+
+
+def _key_of(value: Any) -> Any:
+    """Equal for equal values, also where they have no hash, or compare by identity."""
+    if isinstance(value, tuple | list):
+        return isinstance(value, list), *map(_key_of, value)
+    if isinstance(value, dict):
+        return dict, frozenset((_key_of(k), _key_of(v)) for k, v in value.items())
+    if isinstance(value, set | frozenset):
+        return frozenset(map(_key_of, value))
+    if isinstance(value, Hashable) and type(value).__eq__ is not object.__eq__:
+        return value
+    if hasattr(value, "__dict__") and not callable(value):
+        return type(value), _key_of(vars(value))
+    return pack(value, "a solution")

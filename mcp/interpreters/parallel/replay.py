@@ -1,0 +1,212 @@
+"""Following a path: the search runs again, but takes the turns that it took before."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+from ...errors import Inconsistent
+from ...monad import Pure, Search
+from ...protocol import Labelling
+from ...scopes import Scope, items
+from ..loop import Loop
+from ..node import TreeNode
+from .fingerprints import fingerprint, look_of
+from .packing import unpack
+from .paths import Chosen, Ended, Posted, Route, Setting, Step, Visit
+from .shared import Shared, World
+from .tracking import TimedStack, Touch, TrackedNode, TrackingLoop
+
+NEVER_ENDS = 1 << 60  # as a count of open nodes: the real phase is elsewhere
+_ONLY_LABELS = Visit(None, fingerprint([]), (), 0)
+
+
+class Astray(Exception):
+    def __init__(self, how: str = "did something else when it was run again") -> None:
+        super().__init__(
+            f"the search {how}. Its functions must do the same in every process: sort a set "
+            "before you loop over it, and draw random numbers from node.random"
+        )
+
+
+class _Arrived(BaseException):
+    """A replayed visit has come to its end: the searches of its children, or its phase."""
+
+    def __init__(self, node: TrackedNode, ending: Sequence[Search[Any]] | Scope) -> None:
+        self.node, self.ending = node, ending
+
+
+class Tally(NamedTuple):
+    nodes: int
+    failures: int
+    pruned: int
+    restarts: int
+    closed: float
+
+
+class ReplayingLoop(TrackingLoop):
+    """While it has a script it changes no count, queues no node, and has no effect."""
+
+    def __init__(self, queue: TimedStack, compiled: bool | None, seed: int) -> None:
+        self.script: Visit | None = None
+        super().__init__(queue, compiled, seed)
+
+    def tally(self) -> Tally:
+        return Tally(self.nodes, self.failures, self.pruned, self.restarts, self.closed)
+
+    def restore(self, tally: Tally) -> None:
+        self.nodes, self.failures, self.pruned, self.restarts, self.closed = tally
+        self.phases += 1  # so that `resuming` never takes two visits for one
+
+    def replay(self, node: TrackedNode, script: Visit) -> tuple[TrackedNode, Any] | None:
+        """The node at the end of the visit, and how it ended. None if the solver refutes it."""
+        self.script, tally = script, self.tally()
+        try:
+            Loop.visit(self, node)
+        except _Arrived as arrival:
+            if fingerprint(items(self.additions)) != script.fingerprint:
+                raise Astray("built another model when it was run again") from None
+            return arrival.node, arrival.ending
+        finally:
+            self.script = None
+            self.restore(tally)
+        return None
+
+    def touch(self, node: TrackedNode, how: Touch, variable: object = None) -> bool:
+        if self.script and how is Touch.RUN:
+            raise Astray
+        return not self.script
+
+    def run(self, node: Any, search: Search[Any]) -> Pure[Any] | None:
+        if not self.script:
+            return super().run(node, search)
+        self.begin_visit(self.script.seed)
+        if self.script is not _ONLY_LABELS:
+            return Loop.run(self, node, search)
+        if type(search) is not Labelling:
+            raise Astray
+        try:
+            node.consult()
+        except Inconsistent:  # a solver that learns may know more than the first one did
+            return None
+        raise _Arrived(node, (search, search))
+
+    def branch(self, node: Any, searches: Sequence[Search[Any]]) -> list[TreeNode]:
+        if self.script:
+            raise Astray if self.script.phase else _Arrived(node, searches)
+        return super().branch(node, searches)
+
+    def open_phase(self, node: Any, phase: Scope) -> None:
+        super().open_phase(node, phase)
+        self.opened += 1
+        if self.script:
+            phase.open, phase.copy = NEVER_ENDS, None
+            if self.opened == self.script.phase:
+                raise _Arrived(node, phase)
+
+    def succeed(self, node: TreeNode, scope: Scope, solution: Pure[Any]) -> Search[Any]:
+        if not (self.script and scope.on_success):
+            return super().succeed(node, scope, solution)
+        if len(self.consulted) == len(self.script.consulted):
+            raise Astray
+        self.consulted += (self.script.consulted[len(self.consulted)],)
+        if self.consulted[-1]:
+            node.consult()
+        self.leave(node, scope)
+        return solution
+
+    def move(self, node: TreeNode, scope: Scope) -> None:
+        if self.script:
+            node.scope = scope
+        else:
+            super().move(node, scope)
+
+    def close(self, node: TreeNode) -> None:
+        if self.script:
+            raise Astray
+        super().close(node)
+
+    def exit(self, part: Any, node: TreeNode, status: Any) -> Any:
+        if self.script:
+            raise Astray
+        return super().exit(part, node, status)
+
+
+class Place(NamedTuple):
+    """Where a step has led. Its node is never changed: a visit takes a fork."""
+
+    step: Step | None
+    node: TrackedNode | None  # None if the solver has refuted it
+    ending: Any  # of the visit that is under way
+    shared: Shared
+    world: World
+
+
+class Follower:
+    """Follows paths from one node. It keeps the last, so that the next costs only what differs."""
+
+    def __init__(self, loop: ReplayingLoop, start: TrackedNode) -> None:
+        self.loop, self.start = loop, start
+        shared = Shared(start)
+        self.places = [Place(None, start, None, shared, shared.read(loop.clock))]
+
+    def follow(self, route: Route) -> Place:
+        """Leaves old values in what is shared."""
+        places, length = self.places, route.kept
+        for step in route.steps:
+            length += 1
+            if length >= len(places) or places[length].step != step:
+                del places[length:]
+                places.append(self.take(places[-1], step))
+        return places[length]
+
+    def take(self, place: Place, step: Step) -> Place:
+        _, node, ending, shared, world = place
+        if node is None:
+            return place._replace(step=step)
+        if isinstance(step, Setting):
+            shared, world = Shared(node), unpack(step.world)
+            return Place(step, node, None, shared, world)
+        if ending is None:
+            shared.write(world)
+            self.loop.clock = world.clock
+            script = step if isinstance(step, Visit) else _ONLY_LABELS
+            node, ending = self.loop.replay(node.fork(), script) or (None, None)
+            if node is None or script is step:
+                return Place(step, node, ending, shared, world)
+        return Place(step, self.turn(node, ending, step), None, shared, world)
+
+    def turn(self, node: TrackedNode, ending: Any, step: Any) -> Any:
+        if isinstance(step, Ended):
+            parts = ending.owner, *ending.owner.gauges.values()
+            for part, record in zip(parts, unpack(step.records), strict=True):
+                part.record = record
+            copy = node.fork()
+            copy.search = Loop.following(self.loop, ending)  # type: ignore[assignment]
+            if copy.search is None:
+                raise Astray
+            return copy
+        if isinstance(step, Chosen):
+            return self.child(node, _chosen(ending, step), step.child, step.among)
+        if isinstance(step, Posted):
+            child = self.child(node, ending[0], step.child, step.among)
+            child.pending = (unpack(step.constraint),)
+            return child
+        if type(ending[0]) is not Labelling:
+            raise Astray
+        child = self.child(node, ending[0], step[1], 2)
+        child.decision, child.cursor = step[0], 0
+        return child
+
+    def child(self, node: TrackedNode, search: Search[Any], number: int, among: int) -> TreeNode:
+        return self.loop.children(node, [(number, search)], among)[0]
+
+
+def _chosen(searches: Sequence[Search[Any]], step: Chosen) -> Search[Any]:
+    """Goes by the value, where a choice among the members of a set has another order here."""
+    if len(searches) == step.among and look_of(searches[step.child]) == step.look:
+        return searches[step.child]
+    alike = [search for search in searches if look_of(search) == step.look]
+    if len(searches) != step.among or len(alike) != 1:
+        raise Astray("offered other choices when it was run again")
+    return alike[0]

@@ -1,0 +1,267 @@
+"""One slice of work: follow the way to each piece, and search below it until time is up."""
+
+from __future__ import annotations
+
+import enum
+import math
+import time
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+from ...errors import TimeUp
+from ...monad import Pure, Search
+from ...protocol import Labelling, Scoped, Stop
+from ...scopes import Part, Scope
+from ...solvers.interface import Solver
+from ..node import TreeNode
+from .mishaps import Mishap
+from .packing import Unsendable, pack, unpack
+from .paths import START, Path, Route, as_routes
+from .replay import NEVER_ENDS, Astray, Follower, Place, ReplayingLoop, Tally
+from .shared import is_same
+from .shelf import SHELF
+from .tracking import TimedStack, Touch, TrackedNode
+
+MOST_SOLUTIONS = 10_000  # in one slice
+MOST_HELD = 32
+_GRACE = 10  # slices, in which to finish what has state of its own
+_CHECKPOINT = "checkpoint"  # a key of `locals`
+
+
+class Job(NamedTuple):
+    search: Search[Any]
+    solver: Solver
+    compiled: bool | None
+    seed: int
+
+
+class Wait(enum.IntEnum):
+    """What must happen before an open node is visited."""
+
+    NOTHING = 0
+    TURN = 1  # the coordinator visits it, once all to its left is done
+    WALL = 2  # the same, and that is likely to outdate any work to its right
+
+
+class Report(NamedTuple):
+    left: list[tuple[list[Route], list[Wait]]]  # what is open below each piece that was begun
+    solutions: bytes
+    tally: Tally
+    max_depth: int
+    was_cut: bool
+    seconds: float
+    mishap: Mishap | None  # at the last node that was held back
+
+
+class Slice(NamedTuple):
+    """A task for an executor."""
+
+    key: str
+    job: bytes | None  # left out if it is long and the worker may have it
+    routes: list[Route]
+    seconds: float
+    time_left: float
+    seed: int
+
+    def perform(self) -> Report | str | None:
+        """Returns None if it needs the job, and the reason if the search cannot be split."""
+        loop = SHELF.take(self.key, "loop")
+        if loop is None and self.job is None:
+            return None
+        try:
+            loop = loop or _WorkerLoop(self)
+            report: Report = loop.work(self)
+        except TimeUp:
+            return None
+        except (Astray, Unsendable) as reason:
+            return str(reason)
+        if not report.mishap:  # which may have left the solver in any state
+            SHELF.put(self.key, "loop", loop)
+        return report
+
+
+class _Hold(BaseException):
+    """The node that is being visited would change what is shared."""
+
+    def __init__(self, wait: Wait) -> None:
+        self.wait = wait
+
+
+class _Checkpoint(NamedTuple):
+    """The moment before a node began to keep state of its own: a scope, or a search variable.
+
+    What grows from that node cannot be shared out. If it cannot be finished here, it is undone.
+    """
+
+    path: Path
+    height: int
+    tally: Tally
+    solutions: int
+    was_cut: bool
+
+
+class _WorkerLoop(ReplayingLoop):
+    tracks_paths = True
+
+    def __init__(self, task: Slice) -> None:
+        assert task.job is not None
+        job: Job = unpack(task.job)
+        super().__init__(TimedStack(self.may_stop), job.compiled, job.seed)
+        self.top.open = NEVER_ENDS
+        self.poll = self.check_time if task.time_left < math.inf else None
+        self.plant(job.search, job.solver.root(self.poll))
+        self.visiting = self.root()
+        self.follower = Follower(self, self.visiting)
+
+    def work(self, task: Slice) -> Report:
+        self.began = time.monotonic()
+        self.last_moment = self.began + task.time_left
+        self.random.seeds.seed(task.seed)
+        self.found: list[tuple[Any, Any, bool]] = []
+        self.mishap: Mishap | None = None
+        self.was_cut, self.held, self.is_over = False, 0, False
+        before = self.tally()
+        left: list[tuple[list[Route], list[Wait]]] = []
+        for route in task.routes:
+            place = self.follow(route)
+            if not left:  # the slice begins now, however long the way here was
+                self.queue.due = time.monotonic() + task.seconds
+                self.grace = self.queue.due + _GRACE * task.seconds
+            open_nodes = self.search_below(place)
+            left.append((as_routes(p for p, _ in open_nodes), [wait for _, wait in open_nodes]))
+            if self.is_over or time.monotonic() >= self.queue.due:
+                break
+        tally = Tally(*(now - then for now, then in zip(self.tally(), before, strict=True)))  # type: ignore[arg-type]
+        solutions, self.found = pack(self.found, "a solution"), []
+        seconds = time.monotonic() - self.began
+        return Report(left, solutions, tally, self.max_depth, self.was_cut, seconds, self.mishap)
+
+    def follow(self, route: Route) -> Place:
+        try:
+            return self.follower.follow(route)
+        except Astray:
+            raise
+        except Exception as error:
+            raise Astray(f"raised {error!r} when it was run again") from error
+
+    def search_below(self, place: Place) -> list[tuple[Path, Wait]]:
+        """Returns what is left open, from left to right."""
+        if place.node is None:
+            self.nodes, self.failures = self.nodes + 1, self.failures + 1
+            return []
+        self.shared, self.clock, self.nodes_before = place.shared, place.world.clock, self.nodes
+        place.shared.write(place.world)
+        node = place.node.fork()
+        node.path = START
+        self.queue.push([node])
+        open_nodes = []
+        while self.queue and not self.is_over:
+            if wait := self.explore_until_held():
+                open_nodes.append((self.take_back(self.visiting), wait))
+                self.held += 1
+                self.is_over = wait is Wait.WALL or self.held >= MOST_HELD
+        if len(self.queue) and _CHECKPOINT in self.top_node().locals:
+            open_nodes.append((self.take_back(self.top_node()), Wait.TURN))
+        while len(self.queue):
+            open_nodes.append((self.top_node().path or START, Wait.NOTHING))
+            self.queue.pop()
+        if not place.shared.read(self.clock).is_like(place.world):
+            raise Unsendable("a transformer changes its record on entering a node")
+        return open_nodes
+
+    def explore_until_held(self) -> Wait:
+        try:
+            for solution in self.explore():
+                self.found.append((solution, self.objective, self.is_maximizing))
+                if len(self.found) >= MOST_SOLUTIONS:
+                    self.queue.due = self.grace = 0
+        except _Hold as hold:
+            return hold.wait
+        except (Exception, SystemExit) as error:
+            # The coordinator may never get there; if it does, it raises the error itself.
+            if _CHECKPOINT not in self.visiting.locals:
+                self.mishap = Mishap.of(error)
+            return Wait.WALL
+        return Wait.NOTHING
+
+    def take_back(self, node: TrackedNode) -> Path:
+        """Undo this visit, or all since the node's checkpoint. Returns where to begin again."""
+        checkpoint = node.locals.get(_CHECKPOINT) or self.checkpoint(node)
+        del self.queue[checkpoint.height :], self.found[checkpoint.solutions :]
+        self.restore(checkpoint.tally)
+        self.was_cut = checkpoint.was_cut
+        return checkpoint.path
+
+    def checkpoint(self, node: TrackedNode) -> _Checkpoint:
+        assert node.path is not None
+        tally = Tally(self.nodes - 1, self.failures, self.pruned, self.restarts, self.closed)
+        return _Checkpoint(node.path, len(self.queue), tally, len(self.found), self.was_cut)
+
+    def keep_here(self, node: Any) -> None:
+        if not self.script and _CHECKPOINT not in node.locals:
+            node.locals = {**node.locals, _CHECKPOINT: self.checkpoint(node)}
+            node.path = None
+
+    # Time
+
+    def top_node(self) -> TrackedNode:
+        return self.queue[-1]  # type: ignore[return-value]
+
+    def may_stop(self) -> bool:
+        if len(self.queue) and _CHECKPOINT in self.top_node().locals:
+            return time.monotonic() >= self.grace
+        return self.nodes > self.nodes_before
+
+    def check_time(self) -> None:
+        if time.monotonic() >= self.last_moment:
+            raise TimeUp
+
+    def now(self, node: TrackedNode) -> float:
+        is_kept_here = _CHECKPOINT in node.locals
+        return self.clock + (time.monotonic() - self.began if is_kept_here else 0)
+
+    # What a node may not do here
+
+    def visit(self, node: Any) -> Pure[Any] | None:
+        self.visiting = node
+        return super().visit(node)
+
+    def touch(self, node: TrackedNode, how: Touch, variable: object = None) -> bool:
+        if self.script:
+            return super().touch(node, how)
+        if how is Touch.LET:
+            self.keep_here(node)
+        elif how is not Touch.ASSIGN:
+            raise _Hold(Wait.TURN)
+        elif any(variable is shared for shared in self.shared.variables):
+            raise _Hold(Wait.WALL)
+        return True
+
+    def start(self, node: TreeNode, scoped: Scoped[Any]) -> Search[Any]:
+        self.keep_here(node)
+        return super().start(node, scoped)
+
+    def branch(self, node: Any, searches: Sequence[Search[Any]]) -> list[TreeNode]:
+        only_labels = type(node.search) is Labelling and searches[0] is node.search
+        if not (only_labels or node.state._is_repeatable):
+            self.keep_here(node)  # elsewhere, the labelling before this might not have ended
+        return super().branch(node, searches)
+
+    def succeed(self, node: TreeNode, scope: Scope, solution: Pure[Any]) -> Search[Any]:
+        if scope.on_success and not self.script and scope in self.shared.scopes:
+            raise _Hold(Wait.TURN)
+        return super().succeed(node, scope, solution)
+
+    def prune(self, node: TreeNode) -> None:
+        try:
+            super().prune(node)
+        except BaseException:
+            self.pruned -= 1
+            raise
+
+    def exit(self, part: Part, node: TreeNode, status: Any) -> Any:
+        reply = super().exit(part, node, status)
+        record = reply.record if type(reply) is Stop else reply
+        if not is_same(record, part.record) and part in self.shared.parts:
+            raise _Hold(Wait.WALL)
+        return reply

@@ -1,0 +1,60 @@
+"""The flag -p, against the same command on one core."""
+
+import os
+import signal
+import subprocess
+import sys
+
+import pytest
+
+from mcp.interpreters.parallel.pool import Pool
+
+from .test_flatzinc import HARD, TWO, pairs
+from .test_models import MODELS
+from .test_precompiler import BITS
+
+pytest.importorskip("loky", reason="parallel search needs the extra `parallel`")
+
+
+def test_workers_do_the_search(fzn, solver, monkeypatch):
+    crews, submit = set(), Pool.submit
+    monkeypatch.setattr(Pool, "submit", lambda pool, *a: (crews.add(pool.crew), submit(pool, *a)))
+    digits = "".join(f"var 0..9: {name} :: output_var;" for name in "abcd")
+    printed = fzn(f"{digits} solve :: hunch(a) satisfy;", "-a", "-p", 3, "--engine", solver)
+    assert sorted(map(int, pairs(printed))) == [*range(10_000)] and printed.verdict == "=" * 10
+    assert crews == {(3, None)} and printed.err.count("warning") == 1
+
+
+@pytest.mark.parametrize(
+    "model",
+    [
+        *(f'include "globals.mzn"; {MODELS[name]}' for name in ("queens", "pigeons", "tour")),
+        f"{BITS} solve :: lds(9, base_search(x)) satisfy;",
+        f"{BITS} solve :: limit(solutions < 3, base_search(x)) satisfy;",
+    ],
+    ids=["queens", "pigeons", "tour", "lds", "limit"],
+)
+def test_it_prints_what_one_core_does(mzn, model):
+    one, two = (mzn(model, "-a", "-p", workers) for workers in (1, 2))
+    assert (sorted(two.solutions), two.verdict, two.err) == (sorted(one.solutions), one.verdict, "")
+
+
+def test_it_says_when_it_stays_on_one_core(fzn, mzn, monkeypatch):
+    ranked = mzn(f"{BITS} solve :: priority(depth, base_search(x)) satisfy;", "-a", "-p", 2)
+    assert len(ranked.solutions) == 8 and "priority runs on one core" in ranked.err
+    assert "-f runs on one core" in fzn(f"{TWO} solve satisfy;", "-f", "-p", 2).err
+    monkeypatch.setitem(sys.modules, "loky", None)
+    printed = fzn(f"{TWO} solve satisfy;", "-p", 2)
+    assert pairs(printed) == ["12"] and "pip install loky" in printed.err
+
+
+def test_ctrl_c_on_a_terminal_ends_quietly_with_no_proof(tmp_path):
+    (tmp_path / "hard.fzn").write_text(f"{HARD} solve minimize top;")
+    program = "import sys; from mcp.minizinc.commands import fzn_mcp; sys.exit(fzn_mcp())"
+    command = [sys.executable, "-c", program, tmp_path / "hard.fzn", "-a", "-p", "2"]
+    pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
+    with subprocess.Popen(command, start_new_session=True, **pipes) as process:
+        assert process.stdout.readline() == "top = 30;\n"
+        os.killpg(process.pid, signal.SIGINT)
+        assert (process.stdout.read(), process.stderr.read()) == ("----------\n", "")
+    assert process.returncode == 0
