@@ -180,12 +180,14 @@ class Coordinator(ReplayingLoop):
     def now(self, node: TrackedNode) -> float:
         return self.clock if node.path or self.script else time.monotonic()
 
-    def linger(self) -> None:
-        self.lingers_until = time.monotonic() + _LINGER
+    def linger(self, changed: object = None) -> None:
+        """Keep the work here for a moment, unless some of it does not depend on what changed."""
+        if changed is None or self.frontier.all_share(changed):
+            self.lingers_until = time.monotonic() + _LINGER
 
     def touch(self, node: TrackedNode, how: Touch, variable: object = None) -> bool:
         if not self.script and how is not Touch.LET:
-            self.linger()
+            self.linger(variable)
             if how is Touch.RUN:
                 node.path = None
         return super().touch(node, how)
@@ -205,7 +207,7 @@ class Coordinator(ReplayingLoop):
     def succeed(self, node: Any, scope: Scope, solution: Pure[Any]) -> Search[Any]:
         search = super().succeed(node, scope, solution)
         if scope.on_success and not self.script:
-            self.linger()
+            self.linger(scope)
             self.consulted += (node.decision is None and not node.pending,)
             if search is not solution:  # a replay sends no `exit`, so it would not get this search
                 node.path = None
@@ -222,7 +224,7 @@ class Coordinator(ReplayingLoop):
             records = [part.record for part in (phase.owner, *phase.owner.gauges.values())]
             phase.copy.path = Later(_ended, records), phase.copy.path
             self.queue.due = 0  # no fused loop may take this node: it would not note its path
-            self.linger()
+            self.linger(phase)
         return search
 
 

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 
 from .mishaps import Mishap
 from .paths import Path
-from .shared import World
+from .shared import Shared, World
 from .tracking import TrackedNode
 from .worker import MOST_HELD, Wait
 
@@ -48,6 +48,14 @@ class Frontier:
     def add_left(self, pieces: Iterable[Piece]) -> None:
         """They come from right to left, as in a stack."""
         self.entries.extendleft(pieces)
+
+    def all_share(self, thing: object) -> bool:
+        """Is every piece within this scope or search variable, as the leftmost node is?"""
+        if not self.entries:
+            return True
+        last = self.entries[-1]
+        shared = Shared((last.pieces[-1] if isinstance(last, Loan) else last).anchor)
+        return any(thing is own for own in (*shared.scopes, *shared.variables))
 
     def is_scarce(self) -> bool:
         """Would workers be idle even if each piece were lent by itself?"""
