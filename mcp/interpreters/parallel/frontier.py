@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import itertools
 from collections import deque
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 
 from .mishaps import Mishap
@@ -36,6 +36,7 @@ class Frontier:
     def __init__(self, workers: int) -> None:
         self.entries: deque[Piece | Loan] = deque()
         self.workers, self.loans = workers, 0
+        self.spare = 0  # free pieces, less idle workers, after the latest loan
 
     def __len__(self) -> int:
         return len(self.entries)
@@ -57,22 +58,26 @@ class Frontier:
         shared = Shared((last.pieces[-1] if isinstance(last, Loan) else last).anchor)
         return any(thing is own for own in (*shared.scopes, *shared.variables))
 
-    def is_scarce(self) -> bool:
-        """Would workers be idle even if each piece were lent by itself?"""
-        return len(self.entries) < self.workers
-
     def lend(self, most: int) -> Loan | None:
         """The leftmost pieces that a worker can take: least is wasted near where `dfs` is."""
-        idle, held = self.workers - self.loans, 0
-        for position, entry in enumerate(self.entries if idle else ()):
+        if not (idle := self.workers - self.loans):
+            return None
+        free = list(itertools.islice(self._free_positions(), most * (idle + 1)))
+        if not free:
+            return None
+        # Leave some, for whoever runs out next.
+        loan = self._lend_from(free[0], min(most, 1 + len(free) // (idle + 1)))
+        self.spare = len(free) - len(loan.pieces) - (idle - 1)
+        return loan
+
+    def _free_positions(self) -> Iterator[int]:
+        held = 0
+        for position, entry in enumerate(self.entries):
             if isinstance(entry, Piece):
                 if entry.wait is Wait.NOTHING:
-                    # Leave some, for whoever runs out next.
-                    return self._lend_from(position, min(most, 1 + len(self.entries) // (idle + 1)))
-                held += 1
-                if entry.wait is Wait.WALL or held > 2 * MOST_HELD * self.workers:
-                    break
-        return None
+                    yield position
+                elif entry.wait is Wait.WALL or (held := held + 1) > 2 * MOST_HELD * self.workers:
+                    return
 
     def _lend_from(self, position: int, most: int) -> Loan:
         neighbours = itertools.islice(self.entries, position, position + most)

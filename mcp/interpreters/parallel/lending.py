@@ -17,6 +17,7 @@ from .worker import Job, Report, Slice
 
 # Seconds.
 _SHORTEST_SLICE, _USUAL_SLICE, _LONGEST_SLICE = 0.005, 0.05, 1.0
+_AGED_SLICE, _PER_AGE = 0.25, 0.05  # a run that has been long is likely to go on
 _PER_WORKER = 0.001  # so that one coordinator can keep up with them all
 _PER_LATENCY = 20  # a worker waits for its next task at most a twentieth of the time
 _FEWEST_PIECES, _MOST_PIECES = 8, 4096
@@ -42,11 +43,11 @@ class Lender:
         self.job, self.frontier, self.pool = job, frontier, Pool(crew)
         self.key, self.packed, self.seeds = uuid.uuid4().hex, b"", Random(job.seed)
         self.latency = math.inf  # the least seen: a longer one has also waited in some queue
-        self.pieces = _FEWEST_PIECES
+        self.pieces, self.began = _FEWEST_PIECES, 0.0
 
     def prepare(self) -> None:
         """Before the search has run: a stream, for one, changes as it is read."""
-        self.packed = pack(self.job, "the search")
+        self.packed, self.began = pack(self.job, "the search"), time.monotonic()
 
     def lend(self, deadline: float) -> None:
         """Give each idle worker a task, as far as there are pieces."""
@@ -76,9 +77,11 @@ class Lender:
 
     def seconds(self) -> float:
         latency = self.latency if self.latency < math.inf else 0
-        if self.frontier.is_scarce():  # come back soon, with pieces for the others
+        if self.frontier.spare < 0:  # come back soon, with pieces for the others
             return min(max(_SHORTEST_SLICE, latency), _USUAL_SLICE)
         wanted = _PER_LATENCY * latency + _PER_WORKER * self.frontier.workers
+        if self.frontier.spare:
+            wanted = max(wanted, min(_PER_AGE * (time.monotonic() - self.began), _AGED_SLICE))
         return min(max(_USUAL_SLICE, wanted), _LONGEST_SLICE)
 
     def collect(self, waits: bool) -> Return | None:
