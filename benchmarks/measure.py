@@ -7,7 +7,7 @@ import time
 from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
 
-from mcp import Search, dfs, tap
+from mcp import Run, Search, dfs, tap
 
 
 class Sample(NamedTuple):
@@ -29,19 +29,19 @@ def timed(work: Callable[[], tuple[Any, int | None]]) -> Sample:
     return Sample(time.perf_counter() - began, answer, nodes)
 
 
+def answer_of(run: Run[Any]) -> Any:
+    return run.stats.solutions if run.objective is None else run.objective
+
+
 def searching(model: Search[Any], search: Callable[[Any], Search[Any]], **options: Any) -> Side:
-    """Times the search alone. The answer is the final objective, or else how many solutions."""
+    """Times the search alone, without posting the model."""
 
     def side() -> Sample:
         began: list[float] = []
         run = dfs(tap(lambda _: began.append(time.perf_counter()), model) >> search, **options)
         run.last()
         seconds = time.perf_counter() - began[0]
-        return Sample(
-            seconds,
-            run.stats.solutions if run.objective is None else run.objective,
-            run.stats.nodes,
-        )
+        return Sample(seconds, answer_of(run), run.stats.nodes)
 
     return side
 

@@ -23,8 +23,10 @@ sys.path.insert(0, str(HERE.parent / "examples"))
 import flatzinc_files  # noqa: E402
 import peers  # noqa: E402
 from by_hand import by_hand  # noqa: E402
+from cores import twice_at_once, whole_run  # noqa: E402
 from measure import Mismatch, Sample, Side, by_turns, in_slices, ratio, searching, seconds, timed  # noqa: E402
 from problems import Problem, all_queens, ruler, treatment, workshop  # noqa: E402
+from simulation import TaskCost, simulated  # noqa: E402
 from sizes import SIZES  # noqa: E402
 
 import mcp  # noqa: E402
@@ -38,6 +40,14 @@ def percent(ours: Sequence[Sample], theirs: Sequence[Sample]) -> str:
     except Mismatch as mismatch:
         return f"REFUSED: {mismatch}"
     return f"{100 * median:.0f} % ({100 * least:.0f} to {100 * most:.0f})"
+
+
+def factor(slower: Sequence[Sample], faster: Sequence[Sample]) -> str:
+    try:
+        median, least, most = ratio(slower, faster)
+    except Mismatch as mismatch:
+        return f"REFUSED: {mismatch}"
+    return f"{median:.2f} ({least:.2f} to {most:.2f})" if len(slower) > 1 else f"{median:.1f}"
 
 
 def of(problem: Problem, **options: Any) -> Side:
@@ -209,7 +219,7 @@ def growth(quick: bool) -> Rows:
         memory = peak_bytes(case, n) / peak_bytes(case, n // 10)
         times = ratio(large, small)[0], ratio(bare_large, bare_small)[0], memory
         name = case.__name__.replace("_", " ")
-        yield name, f"{seconds(large):.2f} s", *(f"{factor:.1f}" for factor in times)
+        yield name, f"{seconds(large):.2f} s", *(f"{growth:.1f}" for growth in times)
 
 
 def flatzinc(quick: bool) -> Rows:
@@ -223,9 +233,54 @@ def flatzinc(quick: bool) -> Rows:
             yield str(megabytes), *(f"{seconds(side):.1f} s" for side in samples)
 
 
+def long_searches(quick: bool) -> Iterator[tuple[Problem, str]]:
+    yield all_queens(11 if quick else 13), "fd"
+    yield ruler(8 if quick else 10), "fd"
+    yield all_queens(12 if quick else 14), "gecode"
+    yield ruler(10 if quick else 11), "gecode"
+
+
+def two_cores(quick: bool) -> Rows:
+    """`parallel` with 2 workers, against `dfs`"""
+    from loky import ProcessPoolExecutor
+
+    yield "Problem", "Solver", "`dfs`", "Speed-up", "The machine's own"
+    with ProcessPoolExecutor(2, env={"PYTHONPATH": os.pathsep.join(sys.path)}) as processes:
+        for problem, solver in long_searches(quick):
+            alone = whole_run(problem, mcp.dfs, solver=solver)
+            shared = whole_run(problem, mcp.parallel, solver=solver, workers=2)
+            sides = [shared, alone, twice_at_once(alone, processes)]
+            two, one, apart = by_turns(sides, 1 if quick else 3)
+            yield (
+                problem.name,
+                solver,
+                f"{seconds(one):.1f} s",
+                factor(one, two),
+                factor(one, apart),
+            )
+
+
+def many_workers(quick: bool) -> Rows:
+    """A simulation of the speed-up on a Dask cluster"""
+    from distributed import Client
+
+    with Client(n_workers=2, threads_per_worker=1, dashboard_address=None) as client:  # type: ignore[no-untyped-call]
+        cost = TaskCost.on(client.get_executor(), 200 if quick else 2000)
+    sizes = (2, 16) if quick else (2, 16, 128, 1024)
+    yield "Problem", "Solver", "`dfs`", *(f"{workers:,} workers" for workers in sizes)
+    for problem, solver in long_searches(quick):
+        one = whole_run(problem, mcp.dfs, solver=solver)()
+        gains = (factor([one], [simulated(problem, solver, n, cost)]) for n in sizes)
+        yield problem.name, solver, f"{one.seconds:.1f} s", *gains
+    print(f"\nA task's round trip: {cost.round_trip:.4f} s, of which serial: {cost.serial:.4f} s.")
+
+
 EXPERIMENTS = {
     f.__name__: f
-    for f in (stress, built_in, gecode, python_peers, automatic, footprint, growth, flatzinc)
+    for f in (
+        *(stress, built_in, gecode, python_peers, two_cores, many_workers),
+        *(automatic, footprint, growth, flatzinc),
+    )
 }
 
 

@@ -5,6 +5,7 @@ from by_hand import by_hand
 from measure import Mismatch, Sample, ratio, searching
 from peers import in_cpp
 from problems import all_queens, ruler, treatment, workshop
+from simulation import TaskCost, simulated
 
 from .support import installed
 
@@ -24,6 +25,14 @@ def test_the_loops_by_hand_search_the_same_tree(problem):
 def test_the_cpp_driver_searches_the_same_tree(problem):
     ours = searching(problem.model, problem.search, solver=installed("gecode"))
     assert in_cpp(problem)()[1:] == ours()[1:]
+
+
+@pytest.mark.parametrize("workers", [1, 16, 1024])
+def test_the_simulation_does_the_whole_search(workers):
+    pytest.importorskip("loky", reason="parallel search needs the extra `parallel`")
+    cost = TaskCost(0.001, 0.0001)
+    assert simulated(all_queens(8), "fd", workers, cost).answer == (92, True)
+    assert simulated(ruler(7), "fd", workers, cost).answer == (25, True)
 
 
 def test_a_ratio_of_different_work_is_refused():
