@@ -233,11 +233,13 @@ def flatzinc(quick: bool) -> Rows:
             yield str(megabytes), *(f"{seconds(side):.1f} s" for side in samples)
 
 
-def long_searches(quick: bool) -> Iterator[tuple[Problem, str]]:
-    yield all_queens(11 if quick else 13), "fd"
-    yield ruler(8 if quick else 10), "fd"
-    yield all_queens(12 if quick else 14), "gecode"
-    yield ruler(10 if quick else 11), "gecode"
+def long_searches(quick: bool) -> list[tuple[Problem, str]]:
+    return [
+        (all_queens(11 if quick else 13), "fd"),
+        (ruler(8 if quick else 10), "fd"),
+        (all_queens(12 if quick else 14), "gecode"),
+        (ruler(10 if quick else 11), "gecode"),
+    ]
 
 
 def two_cores(quick: bool) -> Rows:
@@ -261,18 +263,23 @@ def two_cores(quick: bool) -> Rows:
 
 
 def many_workers(quick: bool) -> Rows:
-    """A simulation of the speed-up on a Dask cluster"""
+    """A simulation of the speed-up with more workers"""
     from distributed import Client
+    from loky import ProcessPoolExecutor
 
+    tasks = 200 if quick else 2000
+    with ProcessPoolExecutor(2) as processes:
+        costs = {"loky": TaskCost.on(processes, tasks)}
     with Client(n_workers=2, threads_per_worker=1, dashboard_address=None) as client:  # type: ignore[no-untyped-call]
-        cost = TaskCost.on(client.get_executor(), 200 if quick else 2000)
-    sizes = (2, 16) if quick else (2, 16, 128, 1024)
-    yield "Problem", "Solver", "`dfs`", *(f"{workers:,} workers" for workers in sizes)
-    for problem, solver in long_searches(quick):
+        costs["Dask"] = TaskCost.on(client.get_executor(), tasks)
+    sizes = 16, 128, 1024
+    yield "Problem", "`dfs`", "Round trip, and its serial part", *(f"{n:,} workers" for n in sizes)
+    for problem, solver in long_searches(quick)[::3]:
         one = whole_run(problem, mcp.dfs, solver=solver)()
-        gains = (factor([one], [simulated(problem, solver, n, cost)]) for n in sizes)
-        yield problem.name, solver, f"{one.seconds:.1f} s", *gains
-    print(f"\nA task's round trip: {cost.round_trip:.4f} s, of which serial: {cost.serial:.4f} s.")
+        for name, cost in costs.items():
+            trip = f"{name}: {1000 * cost.round_trip:.1f} ms, {1000 * cost.serial:.1f} ms"
+            gains = (factor([one], [simulated(problem, solver, n, cost)]) for n in sizes)
+            yield f"{problem.name} on {solver}", f"{one.seconds:.1f} s", trip, *gains
 
 
 EXPERIMENTS = {

@@ -93,11 +93,11 @@ class Coordinator(ReplayingLoop):
         self.was_cut |= report.was_cut
         self.unread += back.solutions
         pieces: list[Piece] = []
-        for piece, start, (routes, waits) in zip(loan.pieces, back.starts, report.left):  # noqa: B905
-            for (path, steps), wait in zip(as_paths(routes, start), waits, strict=True):
+        for piece, start, (routes, outlooks) in zip(loan.pieces, back.starts, report.left):  # noqa: B905
+            for (path, steps), outlook in zip(as_paths(routes, start), outlooks, strict=True):
                 length = piece.length + steps
-                wait = max(wait, Wait(length > LONGEST_PATH))
-                pieces.append(Piece(piece.anchor, path, length, wait))
+                wait = max(outlook.wait, Wait(length > LONGEST_PATH))
+                pieces.append(Piece(piece.anchor, path, length, wait, outlook.seconds))
                 if report.mishap and wait is Wait.WALL:
                     pieces[-1].mishap = report.mishap, back.worlds[len(report.left) - 1]
             # A piece counts as in its anchor's phase even if it has left: a phase may end late.
@@ -105,7 +105,10 @@ class Coordinator(ReplayingLoop):
             phase.open += len(routes) - 1
             self.end(phase)
             pieces += self.queued_pieces()
-        self.frontier.settle(loan, pieces + loan.pieces[len(report.left) :])
+        for unbegun in loan.pieces[len(report.left) :]:
+            unbegun.seconds = math.inf  # the guesses were too low
+            pieces.append(unbegun)
+        self.frontier.settle(loan, pieces)
 
     # Work that is done here
 

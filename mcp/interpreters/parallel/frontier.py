@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import itertools
+import math
 from collections import deque
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
@@ -22,6 +23,7 @@ class Piece:
     path: Path | None
     length: int
     wait: Wait
+    seconds: float = math.inf  # a guess at the work below it
     mishap: tuple[Mishap, World] | None = None
 
 
@@ -58,15 +60,18 @@ class Frontier:
         shared = Shared((last.pieces[-1] if isinstance(last, Loan) else last).anchor)
         return any(thing is own for own in (*shared.scopes, *shared.variables))
 
-    def lend(self, most: int) -> Loan | None:
-        """The leftmost pieces that a worker can take: least is wasted near where `dfs` is."""
+    def lend(self, most: int, seconds: float) -> Loan | None:
+        """The leftmost pieces that a worker can take: least is wasted near where `dfs` is.
+
+        It gets its part of them, up to `most`, but at least enough for `seconds` of work.
+        """
         if not (idle := self.workers - self.loans):
             return None
         free = list(itertools.islice(self._free_positions(), most * (idle + 1)))
         if not free:
             return None
         # Leave some, for whoever runs out next.
-        loan = self._lend_from(free[0], min(most, 1 + len(free) // (idle + 1)))
+        loan = self._lend_from(free[0], min(most, 1 + len(free) // (idle + 1)), seconds)
         self.spare = len(free) - len(loan.pieces) - (idle - 1)
         return loan
 
@@ -79,9 +84,15 @@ class Frontier:
                 elif entry.wait is Wait.WALL or (held := held + 1) > 2 * MOST_HELD * self.workers:
                     return
 
-    def _lend_from(self, position: int, most: int) -> Loan:
-        neighbours = itertools.islice(self.entries, position, position + most)
-        loan = Loan(list(itertools.takewhile(_is_free, neighbours)))  # type: ignore[arg-type]
+    def _lend_from(self, position: int, count: int, seconds: float) -> Loan:
+        loan = Loan([])
+        for entry in itertools.islice(self.entries, position, None):
+            is_free = isinstance(entry, Piece) and entry.wait is Wait.NOTHING
+            if not is_free or (len(loan.pieces) >= count and seconds <= 0):
+                break
+            assert isinstance(entry, Piece)
+            loan.pieces.append(entry)
+            seconds -= entry.seconds
         self._replace(position, len(loan.pieces), [loan])
         self.loans += 1
         return loan
@@ -97,7 +108,3 @@ class Frontier:
             self.entries.popleft()
         self.entries.extendleft(reversed(new))
         self.entries.rotate(position)
-
-
-def _is_free(entry: Piece | Loan) -> bool:
-    return isinstance(entry, Piece) and entry.wait is Wait.NOTHING

@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-import math
 import time
 import uuid
+from collections import deque
 from random import Random
 from typing import Any, NamedTuple
 
@@ -21,6 +21,7 @@ _AGED_SLICE, _PER_AGE = 0.25, 0.05  # a run that has been long is likely to go o
 _PER_WORKER = 0.001  # so that one coordinator can keep up with them all
 _PER_LATENCY = 20  # a worker waits for its next task at most a twentieth of the time
 _FEWEST_PIECES, _MOST_PIECES = 8, 4096
+_RECENT_TASKS = 8
 
 
 class _Ticket(NamedTuple):
@@ -42,7 +43,8 @@ class Lender:
     def __init__(self, job: Job, crew: Crew, frontier: Frontier) -> None:
         self.job, self.frontier, self.pool = job, frontier, Pool(crew)
         self.key, self.packed, self.seeds = uuid.uuid4().hex, b"", Random(job.seed)
-        self.latency = math.inf  # the least seen: a longer one has also waited in some queue
+        # Only the least counts: a task may also have waited for its worker to start.
+        self.latencies = deque([0.0], maxlen=_RECENT_TASKS)
         self.pieces, self.began = _FEWEST_PIECES, 0.0
 
     def prepare(self) -> None:
@@ -51,7 +53,7 @@ class Lender:
 
     def lend(self, deadline: float) -> None:
         """Give each idle worker a task, as far as there are pieces."""
-        while loan := self.frontier.lend(self.pieces):
+        while loan := self.frontier.lend(self.pieces, self.worthwhile()):
             try:
                 ticket = self.ticket(loan, deadline - time.monotonic())
             except Unsendable:
@@ -75,11 +77,14 @@ class Lender:
         task = Slice(self.key, job, as_routes(starts), self.seconds(), time_left, seed)
         return _Ticket(loan, task, starts, worlds)
 
+    def worthwhile(self) -> float:
+        """The least work, in seconds, that pays for a task."""
+        return min(max(_SHORTEST_SLICE, min(self.latencies)), _LONGEST_SLICE)
+
     def seconds(self) -> float:
-        latency = self.latency if self.latency < math.inf else 0
         if self.frontier.spare < 0:  # come back soon, with pieces for the others
-            return min(max(_SHORTEST_SLICE, latency), _USUAL_SLICE)
-        wanted = _PER_LATENCY * latency + _PER_WORKER * self.frontier.workers
+            return self.worthwhile()
+        wanted = _PER_LATENCY * min(self.latencies) + _PER_WORKER * self.frontier.workers
         if self.frontier.spare:
             wanted = max(wanted, min(_PER_AGE * (time.monotonic() - self.began), _AGED_SLICE))
         return min(max(_USUAL_SLICE, wanted), _LONGEST_SLICE)
@@ -93,7 +98,7 @@ class Lender:
             self.pool.submit(task._replace(job=self.packed), done.ticket)
             return None
         if isinstance(report, Report):
-            self.latency = min(self.latency, max(done.seconds - report.seconds, 0))
+            self.latencies.append(done.seconds - report.seconds)
             if len(report.left) < len(loan.pieces) or len(loan.pieces) == self.pieces:
                 self.pieces = min(max(2 * len(report.left), _FEWEST_PIECES), _MOST_PIECES)
             try:

@@ -43,8 +43,15 @@ class Wait(enum.IntEnum):
     WALL = 2  # the same, and that is likely to outdate any work to its right
 
 
+class Outlook(NamedTuple):
+    """What a worker can say of a node that it leaves open."""
+
+    wait: Wait
+    seconds: float = math.inf  # a guess at the work below it
+
+
 class Report(NamedTuple):
-    left: list[tuple[list[Route], list[Wait]]]  # what is open below each piece that was begun
+    left: list[tuple[list[Route], list[Outlook]]]  # what is open below each piece that was begun
     solutions: bytes
     tally: Tally
     max_depth: int
@@ -120,15 +127,16 @@ class _WorkerLoop(ReplayingLoop):
         self.found: list[tuple[Any, Any, bool]] = []
         self.mishap: Mishap | None = None
         self.was_cut, self.held, self.is_over = False, 0, False
+        self.closed = 0.0  # or small shares would be lost in the sum
         before = self.tally()
-        left: list[tuple[list[Route], list[Wait]]] = []
+        left: list[tuple[list[Route], list[Outlook]]] = []
         for route in task.routes:
             place = self.follow(route)
             if not left:  # the slice begins now, however long the way here was
                 self.queue.due = time.monotonic() + task.seconds
                 self.grace = self.queue.due + _GRACE * task.seconds
             open_nodes = self.search_below(place)
-            left.append((as_routes(p for p, _ in open_nodes), [wait for _, wait in open_nodes]))
+            left.append((as_routes(p for p, _ in open_nodes), [o for _, o in open_nodes]))
             if self.is_over or time.monotonic() >= self.queue.due:
                 break
         tally = Tally(*(now - then for now, then in zip(self.tally(), before, strict=True)))  # type: ignore[arg-type]
@@ -144,7 +152,7 @@ class _WorkerLoop(ReplayingLoop):
         except Exception as error:
             raise Astray(f"raised {error!r} when it was run again") from error
 
-    def search_below(self, place: Place) -> list[tuple[Path, Wait]]:
+    def search_below(self, place: Place) -> list[tuple[Path, Outlook]]:
         """Returns what is left open, from left to right."""
         if place.node is None:
             self.nodes, self.failures = self.nodes + 1, self.failures + 1
@@ -154,16 +162,19 @@ class _WorkerLoop(ReplayingLoop):
         node = place.node.fork()
         node.path = START
         self.queue.push([node])
-        open_nodes = []
+        open_nodes, began, closed = [], time.monotonic(), self.closed
         while self.queue and not self.is_over:
             if wait := self.explore_until_held():
-                open_nodes.append((self.take_back(self.visiting), wait))
+                open_nodes.append((self.take_back(self.visiting), Outlook(wait)))
                 self.held += 1
                 self.is_over = wait is Wait.WALL or self.held >= MOST_HELD
         if len(self.queue) and _CHECKPOINT in self.top_node().locals:
-            open_nodes.append((self.take_back(self.top_node()), Wait.TURN))
+            open_nodes.append((self.take_back(self.top_node()), Outlook(Wait.TURN)))
+        seconds, closed = time.monotonic() - began, self.closed - closed
         while len(self.queue):
-            open_nodes.append((self.top_node().path or START, Wait.NOTHING))
+            node = self.top_node()
+            guess = seconds * node.share / closed if closed > 0 else math.inf
+            open_nodes.append((node.path or START, Outlook(Wait.NOTHING, guess)))
             self.queue.pop()
         if not place.shared.read(self.clock).is_like(place.world):
             raise Unsendable("a transformer changes its record on entering a node")
