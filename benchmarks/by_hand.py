@@ -28,7 +28,7 @@ def by_hand(problem: Problem) -> Side:
 
 
 def _picker(state: Any, variables: Iterable[Variable], val: str = "min") -> Any:
-    return state.picker([x._index for x in variables], "input_order", val)
+    return state._picker([x._index for x in variables], "input_order", val)
 
 
 def _golomb(state: Any, marks: Any) -> tuple[Any, int]:

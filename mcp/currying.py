@@ -22,7 +22,7 @@ class _Curried(curry):  # type: ignore[misc]
     def __call__(self, *args: Any, **kwargs: Any) -> Any:
         function = self.func
         given = self.args + args
-        for position, name, place in function.search_parameters:
+        for position, name, place in function._search_parameters:
             if position < len(given):
                 require_search(given[position], place)
             elif name in kwargs:
@@ -36,7 +36,7 @@ def curried(function: Any, searches: slice = slice(-1, None)) -> Any:
     names = [p.name for p in parameters if p.kind is p.POSITIONAL_OR_KEYWORD]
     signature = f"{function.__name__}({', '.join(names)})"
     described = [(i, name, f"`{name}` in {signature}") for i, name in enumerate(names)]
-    function.search_parameters = described[searches]
+    function._search_parameters = described[searches]
     return _Curried(function)
 
 

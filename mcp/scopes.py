@@ -6,22 +6,13 @@ costs nothing for the messages that it does not hear.
 
 from __future__ import annotations
 
-from collections.abc import Iterator
-from typing import Any, TypeAlias
+from typing import Any
 
 from .expressions.evaluate import program
 from .expressions.functions import DomainReading
 from .expressions.terms import Expr
+from .linked import Linked, items
 from .protocol import FAILURE, PRUNED, SUCCESS, StatisticReading, Transformer, expressions_of
-
-Linked: TypeAlias = "tuple[Any, Linked] | None"
-"""A list that shares its tail: `(first, rest)`, or None if it is empty."""
-
-
-def items(linked: Linked) -> Iterator[Any]:
-    while linked is not None:
-        first, linked = linked
-        yield first
 
 
 def hears(transformer: Transformer, message: str) -> bool:

@@ -11,8 +11,9 @@ from typing import Any
 from ..expressions import operators as ops
 from ..expressions.evaluate import program
 from ..expressions.terms import Expr
+from ..linked import Linked, items
 from ..protocol import SearchVariable, StatisticReading
-from ..scopes import Linked, Part, Scope, hears, items
+from ..scopes import Part, Scope, hears
 from .inline import Inlined, inlined
 from .skeleton import fused_source
 

@@ -1,7 +1,7 @@
 """Flat constraints: the small language that solvers are spoken to in.
 
 The names are FlatZinc's. A variable is its index in the solver's state, and a Boolean is a 0/1
-variable. `docs/extending.md` lists each name with its arguments.
+variable. `docs/solvers.md` lists each name with its arguments.
 """
 
 from typing import Any, NamedTuple, Protocol

@@ -124,20 +124,20 @@ class Call(Expr):
 
 
 class Variable(Expr):
-    """A variable of the model.
+    """A variable of the model. Only `int_var` and its like make one.
 
     Inside a function given to `base_search`, any variable tells its present domain.
     """
 
     __slots__ = ("_index", "_name", "_origin", "_is_real")
 
-    def __init__(self, index: int, name: object, origin: Any, kind: type) -> None:
-        self._index = index
-        self._name = name  # a text, or the expression that it stands for
-        self._origin = origin
+    def __init__(self, _index: int, _name: object, _origin: Any, _kind: type) -> None:
+        self._index = _index
+        self._name = _name  # a text, or the expression that it stands for
+        self._origin = _origin
         self._flags = VARIABLE
-        self._is_constraint = kind is bool
-        self._is_real = kind is float
+        self._is_constraint = _kind is bool
+        self._is_real = _kind is float
 
     @property
     def name(self) -> str:

@@ -15,6 +15,7 @@ from ..compiler import Compiler
 from ..errors import Inconsistent, NotFixed
 from ..expressions.evaluate import program
 from ..expressions.terms import Expr, constraint
+from ..linked import items
 from ..monad import Bind, Choice, Defer, Fail, Prune, Pure, Resume, Search, require_search
 from ..protocol import (
     FAILURE,
@@ -32,7 +33,7 @@ from ..protocol import (
     Stop,
     Transformer,
 )
-from ..scopes import Part, Scope, items
+from ..scopes import Part, Scope
 from ..solvers.interface import State
 from .engine import Engine
 from .node import OBJECTIVE, TreeNode

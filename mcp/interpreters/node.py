@@ -9,16 +9,17 @@ from typing import Any
 
 from ..errors import Inconsistent, NotFixed, Unsupported
 from ..expressions.builder import Builder
-from ..expressions.evaluate import Program, evaluate, ground, has_reals, program
+from ..expressions.evaluate import Program, evaluate, ground, program
 from ..expressions.flat import Flat
 from ..expressions.flatten import linear_form, post_constraint
 from ..expressions.terms import Call, Constraint, Expr, Term, Variable, constraint, term
+from ..linked import Linked
 from ..monad import Search
 from ..protocol import Inspector, SearchVariable, StatisticReading, Stats
-from ..scopes import Linked, Scope
+from ..scopes import Scope
 from ..solvers.interface import Decision, State
 from .origins import Alias, Origin
-from .relaxation import Cost, plain_form
+from .relaxation import Cost, new_cost
 
 # Keys of `locals`, beside the slots of transformers.
 OBJECTIVE, RELAXED_COST = "objective", "relaxed cost"
@@ -286,17 +287,9 @@ class TreeNode:
         if not (is_new and self.state.has_relaxation):
             return
         self.ground(cost)  # refuses the variables of another run
-        form, relaxed = plain_form(cost), self.locals.get(RELAXED_COST)
-        if relaxed and form and relaxed.form == form:
-            return
-        if is_closing:
-            if has_reals(cost):  # its value was read while the relaxation minimised something else
-                raise Unsupported("an optimiser over reals cannot have another objective inside it")
-        elif form:
-            self._begin_batch()[0].minimize(form.terms)
-            self.locals[RELAXED_COST] = Cost(form)
-        elif has_reals(cost):
-            raise Unsupported("an objective over reals must be linear, with constant coefficients")
+        if relaxed := new_cost(cost, self.locals.get(RELAXED_COST), is_closing):
+            self._begin_batch()[0].minimize(relaxed.form.terms)
+            self.locals[RELAXED_COST] = relaxed
 
     def _count_restart(self) -> None:
         self.origin.loop.restarts += 1

@@ -5,7 +5,8 @@ from __future__ import annotations
 import math
 from typing import Any
 
-from ..expressions.evaluate import program
+from ..errors import Unsupported
+from ..expressions.evaluate import has_reals, program
 from ..expressions.flat import Flat
 from ..expressions.flatten import linear_form
 from ..expressions.linear import Linear
@@ -30,7 +31,7 @@ class _Anywhere:
         raise NotImplementedError
 
 
-def plain_form(e: Term) -> Linear | None:
+def _plain_form(e: Term) -> Linear | None:
     """`e` as a linear form, if it is one at every node."""
     if isinstance(e, Expr) and (e._flags & NONLINEAR or program(e).readings):
         return None
@@ -47,7 +48,7 @@ class Cost:
     def sign_of(self, e: Term) -> int:
         """1 if `e` has the cost's terms, -1 if it has their negation, and otherwise 0."""
         if self._latest[0] is not e:
-            form = plain_form(e) or Linear({})
+            form = _plain_form(e) or Linear({})
             negated = {x: -a for x, a in form.terms.items()}
             sign = (form.terms == self.form.terms) - (negated == self.form.terms)
             self._latest = e, sign, form
@@ -61,3 +62,16 @@ class Cost:
         if not form.is_real:
             least = math.ceil(least - _ROUNDING * max(1, abs(least)))
         return form.constant + sign * least
+
+
+def new_cost(cost: Term, present: Cost | None, is_closing: bool) -> Cost | None:
+    """What the relaxation is to minimise once `cost` is declared; None if it stays as it is."""
+    form = _plain_form(cost)
+    if present and form and present.form == form:
+        return None
+    if has_reals(cost):
+        if is_closing:  # its value was read while the relaxation minimised something else
+            raise Unsupported("an optimiser over reals cannot have another objective inside it")
+        if not form:
+            raise Unsupported("an objective over reals must be linear, with constant coefficients")
+    return Cost(form) if form and not is_closing else None

@@ -18,7 +18,7 @@ def _call(template: str, *parts: st.SearchStrategy[Any]) -> Terms:
 
 
 def _infix(template: str, *parts: st.SearchStrategy[Any]) -> Terms:
-    return st.tuples(*parts).map(lambda drawn: Term(template.format(*drawn), is_operand=False))
+    return st.tuples(*parts).map(lambda drawn: Term(template.format(*drawn), _is_operand=False))
 
 
 def _one_of(*sources: str) -> Terms:

@@ -13,7 +13,7 @@ class Term:
     """Python source. It may use the names of `mcp`, and `xs`, the three variables of a model."""
 
     source: str
-    is_operand: bool = True
+    _is_operand: bool = True
     """Can it stand beside an operator without parentheses?"""
 
     def build(self, **names: Any) -> Any:
@@ -25,7 +25,7 @@ class Term:
 
     def __format__(self, spec: str) -> str:
         """`{:operand}` adds parentheses where an operator would need them."""
-        return f"({self.source})" if spec == "operand" and not self.is_operand else self.source
+        return f"({self.source})" if spec == "operand" and not self._is_operand else self.source
 
 
 @functools.lru_cache(maxsize=4096)

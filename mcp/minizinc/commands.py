@@ -9,6 +9,7 @@ import sys
 import time
 from collections.abc import Callable, Sequence
 from pathlib import Path
+from typing import Any
 
 from .flatzinc import read_flatzinc
 from .precompiler import precompile
@@ -20,6 +21,12 @@ _PASSED_ON = (
     *("all_solutions", "intermediate", "num_solutions", "free_search", "parallel", "random_seed"),
     *("statistics", "time_limit", "engine", "tree", "progress"),
 )
+
+
+class _Parser(argparse.ArgumentParser):
+    def __init__(self, **options: Any) -> None:
+        # An abbreviation that works today would clash with a flag that comes later.
+        super().__init__(allow_abbrev=False, **options)
 
 
 def _whole(text: str) -> int:
@@ -93,7 +100,7 @@ def _reporting(work: Callable[[], int | None], is_solving: bool = True) -> int:
 
 
 def fzn_mcp(arguments: Sequence[str] | None = None) -> int:
-    parser = argparse.ArgumentParser(
+    parser = _Parser(
         prog="fzn-mcp", description="Solve a FlatZinc model.", fromfile_prefix_chars="@"
     )
     parser.add_argument("file", type=Path, metavar="FILE.fzn")
@@ -134,9 +141,7 @@ def _solve(options: argparse.Namespace) -> int:
 
 
 def monadic_cp(arguments: Sequence[str] | None = None) -> int:
-    parser = argparse.ArgumentParser(
-        prog="monadic-cp", description="Search combinators for MiniZinc."
-    )
+    parser = _Parser(prog="monadic-cp", description="Search combinators for MiniZinc.")
     commands = parser.add_subparsers(dest="command", required=True)
 
     solving = commands.add_parser("solve", help="pre-compile, flatten and solve a model")

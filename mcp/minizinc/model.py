@@ -20,13 +20,17 @@ UNBOUNDED = 2**31 - 2  # the range of a `var int`, as in Gecode
 class Model(dict[str, Any]):
     """The output variables by name. An array is a flat tuple, row by row."""
 
-    def __init__(self, flatzinc: FlatZinc, made: dict[Declared, Variable]) -> None:
-        self._made = made
-        super().__init__({output.name: self._resolve(output.value) for output in flatzinc.outputs})
-        self.variables = tuple(made[x] for x in flatzinc.variables)
-        """All of them, also those that MiniZinc introduced. A solution needs each one labelled."""
-        self.objective = self._resolve(flatzinc.objective)
-        """What the solve item minimises or maximises, or None."""
+    variables: tuple[Variable, ...]
+    """All of them, also those that MiniZinc introduced. A solution needs each one labelled."""
+
+    objective: Any
+    """What the solve item minimises or maximises, or None."""
+
+    def __init__(self, _flatzinc: FlatZinc, _made: dict[Declared, Variable]) -> None:
+        self._made = _made
+        super().__init__({output.name: self._resolve(output.value) for output in _flatzinc.outputs})
+        self.variables = tuple(_made[x] for x in _flatzinc.variables)
+        self.objective = self._resolve(_flatzinc.objective)
 
     def _resolve(self, value: Any) -> Any:
         if isinstance(value, list):

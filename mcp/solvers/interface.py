@@ -86,7 +86,7 @@ class State(ABC):
             self.post(Flat(name, ((1,), (variable,), value)))
         return self.propagate()
 
-    def picker(self, variables: Sequence[int], var: str, val: str) -> Picker | None:
+    def _picker(self, variables: Sequence[int], var: str, val: str) -> Picker | None:
         """A faster way to make these selections of `base_search`, if the solver has one.
 
         It may be used on any state of this run that has those variables.

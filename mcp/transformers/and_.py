@@ -3,8 +3,8 @@
 from collections.abc import Iterable
 from typing import TypeVar
 
+from ..linked import Linked, items
 from ..monad import Search, pure, require_searches
-from ..scopes import Linked, items
 
 A = TypeVar("A")
 

@@ -68,7 +68,7 @@ def _prepare(
     )
     if callable(val) or var == "impact":
         return lambda: labeller.stepwise(0)
-    pick = (isinstance(var, str) and node.consult().picker(indices, var, val)) or labeller.pick
+    pick = (isinstance(var, str) and node.consult()._picker(indices, var, val)) or labeller.pick
     return lambda: Labelling(variables, reported, pick)
 
 

@@ -12,6 +12,7 @@ from ..expressions.terms import integer
 from ..interpreters.loop import Loop
 from ..interpreters.run import Run, dfs
 from ..monad import Search
+from ..protocol import Stats
 from . import page, pictures
 from .recorder import Recorder
 from .tree import arrange
@@ -51,15 +52,22 @@ def trace(
 
 
 class Trace:
-    """A recorded run. It has the run's `solutions`, `stats` and `exhaustive`."""
+    """A recorded run. It has the run's `solutions`, `stats` and `exhaustive`.
 
-    def __init__(self, recorder: Recorder, run: Run[Any], solutions: list[Any], name: str) -> None:
-        self.solutions, self.stats, self.exhaustive = solutions, run.stats, run.exhaustive
-        self._recorder = recorder
-        self._shapes = arrange(recorder)
-        ending = recorder.stopped or ("exhaustive" if run.exhaustive else "not exhaustive")
-        counts = _counted(run.stats.nodes, "node"), _counted(len(solutions), "solution")
-        self._caption = f"{name}: {', '.join(counts)}, {ending}"
+    Only `trace` makes one.
+    """
+
+    solutions: list[Any]
+    stats: Stats
+    exhaustive: bool
+
+    def __init__(self, _recorder: Recorder, _run: Run[Any], _found: list[Any], _name: str) -> None:
+        self.solutions, self.stats, self.exhaustive = _found, _run.stats, _run.exhaustive
+        self._recorder = _recorder
+        self._shapes = arrange(_recorder)
+        ending = _recorder.stopped or ("exhaustive" if self.exhaustive else "not exhaustive")
+        counts = _counted(self.stats.nodes, "node"), _counted(len(_found), "solution")
+        self._caption = f"{_name}: {', '.join(counts)}, {ending}"
 
     def __str__(self) -> str:
         return pictures.text(self._shapes[0], self._caption)

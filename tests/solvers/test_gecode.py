@@ -78,7 +78,7 @@ calls = st.one_of(
     ),
     st.tuples(st.sampled_from(["bounds", "ranges", "size", "weight"]), st.tuples(numbers)),
     st.tuples(st.sampled_from(["copy", "propagate"]), st.just(())),
-    st.tuples(st.just("picker"), st.tuples(lists, st.just("dom_w_deg"), st.just("median"))),
+    st.tuples(st.just("_picker"), st.tuples(lists, st.just("dom_w_deg"), st.just("median"))),
 )
 
 
@@ -92,7 +92,7 @@ def test_no_call_crashes_the_process(sequence):
     for method, args in sequence:
         with contextlib.suppress(TypeError, ValueError, IndexError):
             result = getattr(state, method)(*args)
-            if method == "picker":
+            if method == "_picker":
                 result(state, 0)
             state = result if method == "copy" else state
     assert state.copy().propagate() == state.propagate()

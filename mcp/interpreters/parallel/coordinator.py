@@ -9,7 +9,7 @@ import math
 import time
 import warnings
 from collections import deque
-from collections.abc import Generator, Sequence
+from collections.abc import Callable, Generator, Sequence
 from typing import Any
 
 from ...monad import Pure, Search
@@ -20,9 +20,10 @@ from .lending import Lender, Return
 from .packing import Unsendable, pack
 from .paths import Ended, Later, as_paths, as_routes
 from .pool import Crew
-from .replay import Astray, Follower, ReplayingLoop, Tally
+from .replay import Astray, Follower, ReplayingLoop
 from .shared import Shared, counts_nodes, is_same, setting
-from .tracking import TimedStack, Touch, TrackedNode
+from .timing import TimedStack
+from .tracking import Touch, TrackedNode
 from .worker import Job, Wait
 
 LONGEST_PATH = 50_000  # steps. Below that, sending and following the way costs more than it gains.
@@ -71,7 +72,7 @@ class Coordinator(ReplayingLoop):
         if not self.is_alone and time.monotonic() >= self.lingers_until:
             self.attempt(lambda: self.lender.lend(self.started + self.time_limit))
 
-    def attempt(self, sending: Any) -> None:
+    def attempt(self, sending: Callable[[], None]) -> None:
         try:
             sending()
         except Unsendable as reason:
@@ -88,7 +89,7 @@ class Coordinator(ReplayingLoop):
             self.go_on_alone(report)
             self.frontier.settle(loan, loan.pieces)
             return
-        self.restore(Tally(*map(sum, zip(self.tally(), report.tally, strict=True))))  # type: ignore[arg-type]
+        self.restore(self.tally().plus(report.tally))
         self.max_depth = max(self.max_depth, report.max_depth)
         self.was_cut |= report.was_cut
         self.unread += back.solutions

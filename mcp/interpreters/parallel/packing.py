@@ -11,12 +11,9 @@ from typing import Any
 from ...expressions.terms import Expr, Variable
 from ...monad import Search
 from ...protocol import SearchVariable, Transformer
+from .pool import optional
 
-try:
-    import cloudpickle
-except ImportError as error:
-    raise ImportError("parallel search needs loky: run `pip install loky psutil`") from error
-
+cloudpickle = optional("cloudpickle")
 unpack = pickle.loads
 
 
@@ -24,7 +21,7 @@ class Unsendable(Exception):
     """Something cannot go to another process."""
 
 
-class _Packer(cloudpickle.Pickler):  # type: ignore[misc]
+class _Packer(cloudpickle.Pickler):  # type: ignore[misc, name-defined]
     def reducer_override(self, thing: object) -> Any:
         if isinstance(thing, Variable | SearchVariable):
             raise TypeError(f"it holds the variable {thing!r}, which belongs to one process")

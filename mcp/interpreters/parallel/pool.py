@@ -10,6 +10,7 @@ import threading
 import time
 from concurrent.futures import BrokenExecutor, Executor, Future
 from contextlib import suppress
+from importlib import import_module
 from typing import Any, NamedTuple, Protocol
 
 from ...expressions.terms import integer
@@ -31,7 +32,7 @@ class Crew(NamedTuple):
         if executor is not None and (isinstance(executor, type) or not hasattr(executor, "submit")):
             raise TypeError(f"executor must be a concurrent.futures executor, not {executor!r}")
         if executor is None:
-            _loky()
+            optional("loky")
         if workers is None:
             return Crew(_size_of(executor), executor)
         if not 1 <= integer(workers, "workers") <= MOST_WORKERS:
@@ -42,7 +43,7 @@ class Crew(NamedTuple):
 def _size_of(executor: Any) -> int:
     """The interface has no such question, so this looks where the common executors keep it."""
     if executor is None:
-        return int(_loky().cpu_count())
+        return int(optional("loky").cpu_count())
     with suppress(AttributeError):
         return int(executor._max_workers)
     with suppress(AttributeError, TypeError):
@@ -50,12 +51,11 @@ def _size_of(executor: Any) -> int:
     return os.cpu_count() or 1
 
 
-def _loky() -> Any:
+def optional(package: str) -> Any:
     try:
-        import loky
+        return import_module(package)
     except ImportError as error:
         raise ImportError("parallel search needs loky: run `pip install loky psutil`") from error
-    return loky
 
 
 class Task(Protocol):
@@ -127,7 +127,7 @@ class Pool:
 
     def _own(self, lane: int) -> Any:
         if lane not in self.own:
-            self.own[lane] = _loky().ProcessPoolExecutor(
+            self.own[lane] = optional("loky").ProcessPoolExecutor(
                 1 if self.has_lanes else self.crew.workers,
                 initializer=_settle_in,
                 initargs=(os.getpid(),),

@@ -23,7 +23,7 @@ from .mishaps import Mishap
 from .packing import Unsendable, pack, unpack
 from .pool import Crew, Pool
 from .shelf import SHELF
-from .tracking import TimedStack
+from .timing import Deadline, TimedStack
 from .worker import MOST_SOLUTIONS, Job
 
 # Seconds.
@@ -68,17 +68,14 @@ class _Runner(Loop):
         job: Job = unpack(first.job)
         stack = TimedStack(lambda: self.nodes > self.nodes_before)
         super().__init__(stack, job.compiled, job.seed)
-        self.poll = self.check_time if first.time_left < math.inf else None
+        self.deadline = Deadline()
+        self.poll = self.deadline.poll if first.time_left < math.inf else None
         self.plant(job.search, job.solver.root(self.poll))
         self.started = time.monotonic()
 
-    def check_time(self) -> None:
-        if time.monotonic() >= self.last_moment:
-            raise TimeUp
-
     def lap(self, time_left: float) -> _LapReport:
         now, found, mishap, was_stopped = time.monotonic(), [], None, False
-        self.queue.due, self.last_moment = now + _LAP, now + time_left
+        self.queue.due, self.deadline.moment = now + _LAP, now + time_left
         self.nodes_before: int = self.nodes
         try:
             for solution in self.explore():

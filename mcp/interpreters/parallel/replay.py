@@ -2,20 +2,23 @@
 
 from __future__ import annotations
 
+import operator
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 from ...errors import Inconsistent
+from ...linked import items
 from ...monad import Pure, Search
 from ...protocol import Labelling
-from ...scopes import Scope, items
+from ...scopes import Scope
 from ..loop import Loop
 from ..node import TreeNode
 from .fingerprints import fingerprint, look_of
 from .packing import unpack
 from .paths import Chosen, Ended, Posted, Route, Setting, Step, Visit
 from .shared import Shared, World
-from .tracking import TimedStack, Touch, TrackedNode, TrackingLoop
+from .timing import TimedStack
+from .tracking import Touch, TrackedNode, TrackingLoop
 
 NEVER_ENDS = 1 << 60  # as a count of open nodes: the real phase is elsewhere
 _ONLY_LABELS = Visit(None, fingerprint([]), (), 0)
@@ -42,6 +45,12 @@ class Tally(NamedTuple):
     pruned: int
     restarts: int
     closed: float
+
+    def plus(self, other: Tally) -> Tally:
+        return Tally(*map(operator.add, self, other))
+
+    def minus(self, other: Tally) -> Tally:
+        return Tally(*map(operator.sub, self, other))
 
 
 class ReplayingLoop(TrackingLoop):

@@ -4,8 +4,9 @@ from __future__ import annotations
 
 from typing import Any, NamedTuple
 
+from ...linked import items
 from ...protocol import SearchVariable
-from ...scopes import Part, Scope, hears, items
+from ...scopes import Part, Scope, hears
 from ..node import TreeNode
 from .packing import pack
 from .paths import Setting

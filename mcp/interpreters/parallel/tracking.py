@@ -3,8 +3,6 @@
 from __future__ import annotations
 
 import enum
-import math
-import time
 from abc import abstractmethod
 from collections.abc import Callable, Iterable, Sequence
 from random import Random
@@ -12,16 +10,16 @@ from typing import Any
 
 from ...expressions.flat import Flat
 from ...expressions.terms import Constraint, Term, Variable
+from ...linked import Linked, items
 from ...monad import Pure, Search
 from ...protocol import Labelling, SearchVariable, Stats
-from ...scopes import Linked, items
 from ..loop import Loop
 from ..node import TreeNode
-from ..queues import Stack
 from .fingerprints import fingerprint, look_of
 from .packing import pack
 from .paths import START, Chosen, Later, Path, Posted, Visit
 from .shared import VARIABLES
+from .timing import TimedStack
 
 
 class Touch(enum.Enum):
@@ -31,19 +29,6 @@ class Touch(enum.Enum):
     ASSIGN = enum.auto()
     EFFECT = enum.auto()  # that of `tap`
     RUN = enum.auto()  # it reads the statistics or the notes of the whole run
-
-
-class TimedStack(Stack):
-    """A stack that looks empty once its time is up, which stops the loop between two visits."""
-
-    def __init__(self, may_stop: Callable[[], bool] = lambda: True) -> None:
-        self.due, self.may_stop = math.inf, may_stop
-
-    def is_due(self) -> bool:
-        return time.monotonic() >= self.due and self.may_stop()
-
-    def __bool__(self) -> bool:
-        return len(self) > 0 and not (time.monotonic() >= self.due and self.may_stop())
 
 
 class TrackedNode(TreeNode):

@@ -20,7 +20,8 @@ from .paths import START, Path, Route, as_routes
 from .replay import NEVER_ENDS, Astray, Follower, Place, ReplayingLoop, Tally
 from .shared import is_same
 from .shelf import SHELF
-from .tracking import TimedStack, Touch, TrackedNode
+from .timing import Deadline, TimedStack
+from .tracking import Touch, TrackedNode
 
 MOST_SOLUTIONS = 10_000  # in one slice
 MOST_HELD = 32
@@ -115,14 +116,15 @@ class _WorkerLoop(ReplayingLoop):
         job: Job = unpack(task.job)
         super().__init__(TimedStack(self.may_stop), job.compiled, job.seed)
         self.top.open = NEVER_ENDS
-        self.poll = self.check_time if task.time_left < math.inf else None
+        self.deadline = Deadline()
+        self.poll = self.deadline.poll if task.time_left < math.inf else None
         self.plant(job.search, job.solver.root(self.poll))
         self.visiting = self.root()
         self.follower = Follower(self, self.visiting)
 
     def work(self, task: Slice) -> Report:
         self.began = time.monotonic()
-        self.last_moment = self.began + task.time_left
+        self.deadline.moment = self.began + task.time_left
         self.random.seeds.seed(task.seed)
         self.found: list[tuple[Any, Any, bool]] = []
         self.mishap: Mishap | None = None
@@ -139,7 +141,7 @@ class _WorkerLoop(ReplayingLoop):
             left.append((as_routes(p for p, _ in open_nodes), [o for _, o in open_nodes]))
             if self.is_over or time.monotonic() >= self.queue.due:
                 break
-        tally = Tally(*(now - then for now, then in zip(self.tally(), before, strict=True)))  # type: ignore[arg-type]
+        tally = self.tally().minus(before)
         solutions, self.found = pack(self.found, "a solution"), []
         seconds = time.monotonic() - self.began
         return Report(left, solutions, tally, self.max_depth, self.was_cut, seconds, self.mishap)
@@ -222,10 +224,6 @@ class _WorkerLoop(ReplayingLoop):
         if len(self.queue) and _CHECKPOINT in self.top_node().locals:
             return time.monotonic() >= self.grace
         return self.nodes > self.nodes_before
-
-    def check_time(self) -> None:
-        if time.monotonic() >= self.last_moment:
-            raise TimeUp
 
     def now(self, node: TrackedNode) -> float:
         is_kept_here = _CHECKPOINT in node.locals

@@ -102,7 +102,7 @@ class FdState(State):
     def weight(self, variable: int) -> float:
         return self._shown().weight(variable)
 
-    def picker(self, variables: Sequence[int], var: str, val: str) -> Picker | None:
+    def _picker(self, variables: Sequence[int], var: str, val: str) -> Picker | None:
         if var not in _MERITS or val not in ("min", "max", "split"):
             return None
         merit, end, splits, count = _MERITS[var], val == "max", val == "split", len(variables)

@@ -284,6 +284,6 @@ NB_MODULE(_native, m) {
       .def("values", &State::values)
       .def("size", [](State& s, int i) { return s.space->with(i, [](auto x) { return x.size(); }); })
       .def("weight", [](State& s, int i) { return s.space->failed() ? 1 : s.space->weight(i); })
-      .def("picker", picker);
+      .def("_picker", picker);
   m.def("root", [] { return State(); });
 }

@@ -1,0 +1,29 @@
+"""The two clocks of a worker: the end of its slice, and the time limit of the run."""
+
+import math
+import time
+from collections.abc import Callable
+
+from ...errors import TimeUp
+from ..queues import Stack
+
+
+class TimedStack(Stack):
+    """A stack that looks empty once its time is up, which stops the loop between two visits."""
+
+    def __init__(self, may_stop: Callable[[], bool]) -> None:
+        self.due, self.may_stop = math.inf, may_stop
+
+    def is_due(self) -> bool:
+        return time.monotonic() >= self.due and self.may_stop()
+
+    def __bool__(self) -> bool:
+        return len(self) > 0 and not (time.monotonic() >= self.due and self.may_stop())
+
+
+class Deadline:
+    moment = math.inf
+
+    def poll(self) -> None:
+        if time.monotonic() >= self.moment:
+            raise TimeUp

@@ -1,0 +1,29 @@
+"""Which pieces go into one task."""
+
+from math import inf
+
+from mcp.interpreters.parallel.frontier import Frontier, Piece
+from mcp.interpreters.parallel.worker import Wait
+
+WALL = "wall"
+
+
+def loans(workers, guesses):
+    """The guesses of the pieces that each worker gets, where a task is worth one second."""
+    frontier = Frontier(workers)
+    frontier.entries += [
+        Piece(None, None, 0, Wait.WALL)
+        if guess is WALL
+        else Piece(None, None, 0, Wait.NOTHING, guess)
+        for guess in guesses
+    ]
+    lent = iter(lambda: frontier.lend(most=8, seconds=1), None)
+    return [[piece.seconds for piece in loan.pieces] for loan in lent]
+
+
+def test_what_is_left_of_a_wall_is_shared_out():
+    assert loans(2, [2, 3, WALL, *[inf] * 20]) == [[2], [3]]
+
+
+def test_small_pieces_go_together():
+    assert loans(16, [0.125, 0.25, 0.5, 1, 2, inf]) == [[0.125, 0.25, 0.5, 1], [2], [inf]]
