@@ -4,10 +4,14 @@ from __future__ import annotations
 
 import time
 from abc import ABC, abstractmethod
+from collections import deque
 from collections.abc import Callable, Generator
 from typing import Any
 
 from ..protocol import Stats
+
+Found = tuple[Any, Any, bool]
+"""A solution, its objective, and whether that is maximised."""
 
 
 class Engine(ABC):
@@ -33,6 +37,15 @@ class Engine(ABC):
     @abstractmethod
     def is_finished(self) -> bool:
         """Is nothing left to visit?"""
+
+    def pass_on(self, found: deque[Found]) -> Generator[Any, None, None]:
+        """Yield what other loops have found."""
+        while found:
+            if self.poll:
+                self.poll()
+            solution, self.objective, self.is_maximizing = found.popleft()
+            self.solutions += 1
+            yield solution
 
     def code(self) -> str:
         """The source of the fused loops."""

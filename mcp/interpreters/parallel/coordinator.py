@@ -14,6 +14,7 @@ from typing import Any
 
 from ...monad import Pure, Search
 from ...scopes import Scope
+from ..engine import Found
 from ..node import TreeNode
 from .frontier import Frontier, Piece
 from .lending import Lender, Return
@@ -34,10 +35,10 @@ _STINT = 0.02  # seconds of work here between two looks at the workers
 class Coordinator(ReplayingLoop):
     def __init__(self, job: Job, crew: Crew, time_limit: float | None) -> None:
         super().__init__(TimedStack(lambda: self.nodes > self.nodes_before), job.compiled, job.seed)
-        self.frontier = Frontier(crew.workers)
+        self.frontier = Frontier(crew.tasks)
         self.lender = Lender(job, crew, self.frontier)
         self.time_limit = math.inf if time_limit is None else time_limit
-        self.unread: deque[tuple[Any, Any, bool]] = deque()
+        self.unread: deque[Found] = deque()
         self.follower: Follower | None = None
         self.is_alone = False
         self.lingers_until, self.nodes_before = 0.0, 0
@@ -50,19 +51,15 @@ class Coordinator(ReplayingLoop):
         self.frontier.add_left([Piece(root, root.path, 0, Wait.TURN)])
         try:
             self.attempt(self.lender.prepare)
-            while self.frontier or self.unread:
+            while self.frontier:
                 if self.poll:
                     self.poll()
-                if self.unread:  # no more is lent until these are read
-                    solution, self.objective, self.is_maximizing = self.unread.popleft()
-                    self.solutions += 1
-                    yield solution
-                    continue
                 yield from self.work_here()
                 self.lend()
                 if self.frontier.loans and (back := self.lender.collect(not self.has_work_here())):
                     self.take_in(back)
                     self.lend()
+                    yield from self.pass_on(self.unread)  # no more is lent until these are read
         finally:
             self.lender.close()
 

@@ -38,7 +38,8 @@ class Frontier:
     def __init__(self, workers: int) -> None:
         self.entries: deque[Piece | Loan] = deque()
         self.workers, self.loans = workers, 0
-        self.spare = 0  # free pieces, less idle workers, after the latest loan
+        # After the latest loan: are workers left without a piece, and what work is still free?
+        self.is_scarce, self.free_seconds = False, 0.0
 
     def __len__(self) -> int:
         return len(self.entries)
@@ -67,20 +68,22 @@ class Frontier:
         """
         if not (idle := self.workers - self.loans):
             return None
-        free = list(itertools.islice(self._free_positions(), most * (idle + 1)))
+        free = list(itertools.islice(self._free(), most * (idle + 1)))
         if not free:
             return None
         # Leave some, for whoever runs out next.
-        loan = self._lend_from(free[0], min(most, 1 + len(free) // (idle + 1)), seconds)
-        self.spare = len(free) - len(loan.pieces) - (idle - 1)
+        loan = self._lend_from(free[0][0], min(most, 1 + len(free) // (idle + 1)), seconds)
+        rest = free[len(loan.pieces) :]
+        self.is_scarce = len(rest) < idle - 1
+        self.free_seconds = sum(piece.seconds for _, piece in rest)
         return loan
 
-    def _free_positions(self) -> Iterator[int]:
+    def _free(self) -> Iterator[tuple[int, Piece]]:
         held = 0
         for position, entry in enumerate(self.entries):
             if isinstance(entry, Piece):
                 if entry.wait is Wait.NOTHING:
-                    yield position
+                    yield position, entry
                 elif entry.wait is Wait.WALL or (held := held + 1) > 2 * MOST_HELD * self.workers:
                     return
 

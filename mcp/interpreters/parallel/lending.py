@@ -82,12 +82,12 @@ class Lender:
         return min(max(_SHORTEST_SLICE, min(self.latencies)), _LONGEST_SLICE)
 
     def seconds(self) -> float:
-        if self.frontier.spare < 0:  # come back soon, with pieces for the others
+        if self.frontier.is_scarce:  # come back soon, with pieces for the others
             return self.worthwhile()
         wanted = _PER_LATENCY * min(self.latencies) + _PER_WORKER * self.frontier.workers
-        if self.frontier.spare:
-            wanted = max(wanted, min(_PER_AGE * (time.monotonic() - self.began), _AGED_SLICE))
-        return min(max(_USUAL_SLICE, wanted), _LONGEST_SLICE)
+        aged = min(_PER_AGE * (time.monotonic() - self.began), _AGED_SLICE)
+        affordable = min(aged, self.frontier.free_seconds)  # the others must not run out meanwhile
+        return min(max(_USUAL_SLICE, wanted, affordable), _LONGEST_SLICE)
 
     def collect(self, waits: bool) -> Return | None:
         done = self.pool.collect(waits)
@@ -98,7 +98,8 @@ class Lender:
             self.pool.submit(task._replace(job=self.packed), done.ticket)
             return None
         if isinstance(report, Report):
-            self.latencies.append(done.seconds - report.seconds)
+            if self.pool.crew.executor:  # in our own pool, a task is meant to wait
+                self.latencies.append(done.seconds - report.seconds)
             if len(report.left) < len(loan.pieces) or len(loan.pieces) == self.pieces:
                 self.pieces = min(max(2 * len(report.left), _FEWEST_PIECES), _MOST_PIECES)
             try:

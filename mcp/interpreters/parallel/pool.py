@@ -25,6 +25,11 @@ class Crew(NamedTuple):
     workers: int
     executor: Executor | None
 
+    @property
+    def tasks(self) -> int:
+        """How many to keep under way. In our own pool one waits, so that no worker has to."""
+        return self.workers + (self.executor is None)
+
     @staticmethod
     def of(workers: int | None, executor: Executor | None) -> Crew:
         if hasattr(executor, "get_executor"):

@@ -17,7 +17,7 @@ from typing import Any, NamedTuple
 
 from ...errors import TimeUp
 from ...protocol import Stats
-from ..engine import Engine
+from ..engine import Engine, Found
 from ..loop import Loop
 from .mishaps import Mishap
 from .packing import Unsendable, pack, unpack
@@ -117,7 +117,7 @@ class Referee(Engine):
         self.crew, self.pool, self.key = crew, Pool(crew, has_lanes=True), uuid.uuid4().hex
         self.time_limit = math.inf if time_limit is None else time_limit
         self.running, self.was_cut = len(jobs), True  # until one is exhaustive
-        self.unread: deque[tuple[Any, Any, bool]] = deque()
+        self.unread: deque[Found] = deque()
         self.yielded: Counter[Hashable] = Counter()
         self.best: Any = None  # as a cost
 
@@ -183,12 +183,7 @@ class Referee(Engine):
         else:
             self.running, self.was_cut = 0, False
             self.pool.close()
-        while self.unread:
-            if self.poll:
-                self.poll()
-            solution, self.objective, self.is_maximizing = self.unread.popleft()
-            self.solutions += 1
-            yield solution
+        yield from self.pass_on(self.unread)
         if report.mishap:
             raise report.mishap.error()
 

@@ -13,6 +13,7 @@ from ...monad import Pure, Search
 from ...protocol import Labelling, Scoped, Stop
 from ...scopes import Part, Scope
 from ...solvers.interface import Solver
+from ..engine import Found
 from ..node import TreeNode
 from .mishaps import Mishap
 from .packing import Unsendable, pack, unpack
@@ -126,7 +127,7 @@ class _WorkerLoop(ReplayingLoop):
         self.began = time.monotonic()
         self.deadline.moment = self.began + task.time_left
         self.random.seeds.seed(task.seed)
-        self.found: list[tuple[Any, Any, bool]] = []
+        self.found: list[Found] = []
         self.mishap: Mishap | None = None
         self.was_cut, self.held, self.is_over = False, 0, False
         self.closed = 0.0  # or small shares would be lost in the sum
