@@ -237,7 +237,7 @@ def long_searches(quick: bool) -> list[tuple[Problem, str]]:
     return [
         (all_queens(11 if quick else 13), "fd"),
         (ruler(8 if quick else 10), "fd"),
-        (all_queens(12 if quick else 14), "gecode"),
+        (all_queens(12 if quick else 15), "gecode"),
         (ruler(10 if quick else 11), "gecode"),
     ]
 
