@@ -150,8 +150,7 @@ class Loop(Engine):
                     if self.poll is not None:
                         self.poll()  # a recursion can go on for ever without leaving its node
                 elif kind is Choice:
-                    node.consult()
-                    self.branch(node, s._children)
+                    self.choose(node, s)
                     break
                 elif kind is Branch:
                     self.speaker = None
@@ -270,6 +269,10 @@ class Loop(Engine):
         return require_search(reply.search, "the search in Go(record, search)")
 
     # Out of scopes
+
+    def choose(self, node: TreeNode, choice: Choice[Any]) -> None:
+        node.consult()
+        self.branch(node, choice._children)
 
     def branch(self, node: TreeNode, searches: Sequence[Search[Any]]) -> list[TreeNode]:
         """Queue a child for each search."""

@@ -14,12 +14,13 @@ from typing import Any
 
 from ...monad import Pure, Search
 from ...scopes import Scope
+from ...solvers.interface import State
 from ..engine import Found
 from ..node import TreeNode
 from .frontier import Frontier, Piece
 from .lending import Lender, Return
 from .packing import Unsendable, pack
-from .paths import Ended, Later, as_paths, as_routes
+from .paths import Ended, Later, Path, as_paths, as_routes
 from .pool import Crew
 from .replay import Astray, Follower, ReplayingLoop
 from .shared import Shared, counts_nodes, is_same, setting
@@ -205,6 +206,12 @@ class Coordinator(ReplayingLoop):
             node.path = None
         return super().branch(node, searches)
 
+    def extend_paths(self, path: Path, children: Sequence[TrackedNode], is_bare: bool) -> None:
+        super().extend_paths(path, children, is_bare)
+        if not (is_bare or _is_same_elsewhere(children[0].state, children[0].depth - 1)):
+            for child in children:
+                child.path = None
+
     def succeed(self, node: Any, scope: Scope, solution: Pure[Any]) -> Search[Any]:
         search = super().succeed(node, scope, solution)
         if scope.on_success and not self.script:
@@ -215,6 +222,8 @@ class Coordinator(ReplayingLoop):
         return search
 
     def open_phase(self, node: Any, phase: Scope) -> None:
+        if not (self.script or _is_same_elsewhere(node.state, node.depth)):
+            node.path = None
         super().open_phase(node, phase)
         if node.path and not self.script:
             phase.copy.path = self.visit_so_far(self.opened), node.path
@@ -227,6 +236,11 @@ class Coordinator(ReplayingLoop):
             self.queue.due = 0  # no fused loop may take this node: it would not note its path
             self.linger(phase)
         return search
+
+
+def _is_same_elsewhere(state: State, depth: int) -> bool:
+    """Below the root, a solver that learns may end a labelling here and go on in a replay."""
+    return state._is_repeatable or depth == 0
 
 
 def _wait_of(node: TrackedNode) -> Wait:

@@ -7,15 +7,20 @@ from __future__ import annotations
 
 import dataclasses
 import enum
+import gc
+import itertools
 import zlib
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable, Iterator
+from types import CellType, FunctionType, GeneratorType
 from typing import Any
 
 from ...expressions.evaluate import postorder
 from ...expressions.terms import Call, Expr, Variable
-from ...monad import Pure, Search
+from ...monad import Choice, Pure, Search, _Pause
 
 _DEEPEST = 6
+_MOST_LOOKED_AT = 100  # objects
+_SET_ITERATOR: type = type(iter(set()))
 
 
 def fingerprint(things: Iterable[object]) -> int:
@@ -26,17 +31,55 @@ def fingerprint(things: Iterable[object]) -> int:
 
 
 def look_of(child: Search[Any]) -> int:
-    return fingerprint([child._value] if isinstance(child, Pure) else [])
+    """Tells a child from its siblings: by its value, or the words and numbers it was made of."""
+    if isinstance(child, Pure):
+        return fingerprint([child._value])
+    near = _near(child, _ingredients)
+    return fingerprint(thing for thing in near if isinstance(thing, str | int | Variable))
+
+
+def sets_looped_over(continuation: object) -> list[list[Any]]:
+    """The members, in order, of each set that a paused `@do` body is in the middle of."""
+    if not isinstance(continuation, _Pause):
+        return []
+    iterators = [it for it in _near(continuation.live, _iterators) if type(it) is _SET_ITERATOR]
+    return [list(members) for it in iterators for members in gc.get_referents(it)]
+
+
+def _near(start: object, parts_of: Callable[[Any], Iterable[Any]]) -> list[Any]:
+    things = [start]
+    for thing in things:
+        things += itertools.islice(parts_of(thing), _MOST_LOOKED_AT - len(things))
+    return things
+
+
+def _ingredients(thing: object) -> Iterable[Any]:
+    if isinstance(thing, FunctionType):
+        return thing.__defaults__, thing.__closure__
+    if isinstance(thing, Call):
+        return thing.args
+    return gc.get_referents(thing) if isinstance(thing, Search | CellType | tuple) else ()
+
+
+def _iterators(thing: object) -> Iterable[Any]:
+    if not isinstance(thing, GeneratorType | enumerate | map | filter):
+        return ()
+    return [part for part in gc.get_referents(thing) if isinstance(part, Iterator)]
 
 
 def _plain(thing: Any, depth: int) -> object:
     """As much of a value as shows no address and no order of hashes."""
     if type(thing) is int:
         return hex(thing)  # `repr` refuses long ones
-    if thing is None or type(thing) in (bool, float, str, bytes):
+    if thing is None or type(thing) in (bool, float, bytes):
         return thing
+    if isinstance(thing, str):
+        return str.__str__(thing)
     if isinstance(thing, Expr):
         return _expression(thing)
+    if isinstance(thing, Choice):  # if all are values, each path names the one that it took
+        values = [child for child in thing._children if isinstance(child, Pure)]
+        return "choice", len(values) < len(thing._children) and sorted(map(look_of, values))
     if isinstance(thing, enum.Enum):
         return thing.name
     if depth == 0:

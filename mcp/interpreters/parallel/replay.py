@@ -74,7 +74,7 @@ class ReplayingLoop(TrackingLoop):
             Loop.visit(self, node)
         except _Arrived as arrival:
             if fingerprint(items(self.additions)) != script.fingerprint:
-                raise Astray("built another model when it was run again") from None
+                raise Astray("built another model or tree when it was run again") from None
             return arrival.node, arrival.ending
         finally:
             self.script = None
@@ -89,7 +89,7 @@ class ReplayingLoop(TrackingLoop):
     def run(self, node: Any, search: Search[Any]) -> Pure[Any] | None:
         if not self.script:
             return super().run(node, search)
-        self.begin_visit(self.script.seed)
+        self.begin_visit(self.script.seed, node.then)
         if self.script is not _ONLY_LABELS:
             return Loop.run(self, node, search)
         if type(search) is not Labelling:
@@ -102,6 +102,7 @@ class ReplayingLoop(TrackingLoop):
 
     def branch(self, node: Any, searches: Sequence[Search[Any]]) -> list[TreeNode]:
         if self.script:
+            self.note_loops(node)
             raise Astray if self.script.phase else _Arrived(node, searches)
         return super().branch(node, searches)
 
@@ -212,10 +213,14 @@ class Follower:
 
 
 def _chosen(searches: Sequence[Search[Any]], step: Chosen) -> Search[Any]:
-    """Goes by the value, where a choice among the members of a set has another order here."""
-    if len(searches) == step.among and look_of(searches[step.child]) == step.look:
-        return searches[step.child]
-    alike = [search for search in searches if look_of(search) == step.look]
-    if len(searches) != step.among or len(alike) != 1:
-        raise Astray("offered other choices when it was run again")
-    return alike[0]
+    """Goes by the look, where a choice among the members of a set has another order here."""
+    if len(searches) == step.among:
+        in_place = searches[step.child]
+        if look_of(in_place) == step.look:
+            return in_place
+        alike = [search for search in searches if look_of(search) == step.look]
+        if len(alike) == 1:
+            return alike[0]
+        if not (alike or isinstance(in_place, Pure)):  # a closure may hold a counter, say
+            return in_place
+    raise Astray("offered other choices when it was run again")

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import enum
+import itertools
 from abc import abstractmethod
 from collections.abc import Callable, Iterable, Sequence
 from random import Random
@@ -11,15 +12,17 @@ from typing import Any
 from ...expressions.flat import Flat
 from ...expressions.terms import Constraint, Term, Variable
 from ...linked import Linked, items
-from ...monad import Pure, Search
+from ...monad import Choice, Pure, Search
 from ...protocol import Labelling, SearchVariable, Stats
 from ..loop import Loop
 from ..node import TreeNode
-from .fingerprints import fingerprint, look_of
+from .fingerprints import fingerprint, look_of, sets_looped_over
 from .packing import pack
 from .paths import START, Chosen, Later, Path, Posted, Visit
 from .shared import VARIABLES
 from .timing import TimedStack
+
+_NEAREST = 4  # continuations
 
 
 class Touch(enum.Enum):
@@ -136,7 +139,7 @@ class TrackingLoop(Loop):
         super().__init__(queue, compiled, seed)
         self.random = VisitRandom(seed)
         self.clock = 0.0  # it stands still during a visit that may be replayed
-        self.begin_visit(None)
+        self.begin_visit(None, None)
 
     @abstractmethod
     def touch(self, node: TrackedNode, how: Touch, variable: object = None) -> bool:
@@ -153,8 +156,9 @@ class TrackingLoop(Loop):
 
     # The notes on the present visit
 
-    def begin_visit(self, seed: int | None) -> None:
+    def begin_visit(self, seed: int | None, then: Linked) -> None:
         self.random.begin(seed)
+        self.inherited = then
         self.additions: Linked = None
         self.consulted: tuple[bool, ...] = ()
         self.opened = 0  # phases
@@ -163,11 +167,27 @@ class TrackingLoop(Loop):
     def note(self, addition: object) -> None:
         self.additions = addition, self.additions
 
+    def resuming(self, then: Callable[[Any, bool], Search[Any]]) -> Callable[[Any], Search[Any]]:
+        if orders := sets_looped_over(then):
+            self.note(orders)
+        return super().resuming(then)
+
+    def note_loops(self, node: TreeNode) -> None:
+        """Only for bodies that paused in this visit: another node may have resumed the others."""
+        if node.then is not self.inherited:
+            for then in itertools.islice(items(node.then), _NEAREST):
+                if (orders := sets_looped_over(then)) and then not in items(self.inherited):
+                    self.note(orders)
+
+    def choose(self, node: TreeNode, choice: Choice[Any]) -> None:
+        self.note(choice)
+        super().choose(node, choice)
+
     def visit_so_far(self, phase: int) -> Later:
         return Later(_visit, self.random.visit_seed, self.additions, self.consulted, phase)
 
     def run(self, node: Any, search: Search[Any]) -> Pure[Any] | None:
-        self.begin_visit(None)
+        self.begin_visit(None, node.then)
         solution = super().run(node, search)
         if self.born and node.path is not None:
             self.extend_paths(node.path, self.born, is_bare=goes_on_labelling(search, self.born[0]))
@@ -175,6 +195,7 @@ class TrackingLoop(Loop):
         return solution
 
     def branch(self, node: TreeNode, searches: Sequence[Search[Any]]) -> list[TreeNode]:
+        self.note_loops(node)
         self.born = children = super().branch(node, searches)
         return children
 
