@@ -42,7 +42,8 @@ def main(arguments: list[str]) -> int:
     if sys.version_info < (3, 11):  # noqa: UP036
         sys.exit("monadic-cp needs Python 3.11 or later.")
     wanted = {Path(argument).name for argument in arguments[:2]}
-    set_up("[dev]" if wanted & NEED_EVERYTHING else "[bench]" if "run.py" in wanted else "[laws]")
+    extras = "[bench]" if "run.py" in wanted else "[laws,parallel]"
+    set_up("[dev]" if wanted & NEED_EVERYTHING else extras)
     command = [str(PYTHON), *arguments]
     if os.name != "nt":
         os.execv(PYTHON, command)  # so that Ctrl-C reaches the program alone

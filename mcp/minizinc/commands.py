@@ -11,6 +11,7 @@ from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any
 
+from ..interpreters.parallel.pool import MOST_WORKERS
 from .flatzinc import read_flatzinc
 from .precompiler import precompile
 from .solving import Settings, solve
@@ -35,6 +36,12 @@ def _whole(text: str) -> int:
     return int(text)
 
 
+def _processes(text: str) -> int:
+    if _whole(text) > MOST_WORKERS:
+        raise argparse.ArgumentTypeError(f"expected at most {MOST_WORKERS:,}, not {text}")
+    return int(text)
+
+
 def _add_solver_flags(parser: argparse.ArgumentParser) -> None:
     flag = parser.add_argument
     flag(
@@ -50,7 +57,7 @@ def _add_solver_flags(parser: argparse.ArgumentParser) -> None:
         action="store_true",
         help="ignore the annotation: restart with dom_w_deg",
     )
-    flag("-p", "--parallel", type=_whole, metavar="N", help="search with N processes")
+    flag("-p", "--parallel", type=_processes, metavar="N", help="search with N processes")
     flag("-r", "--random-seed", type=int, default=0, metavar="SEED")
     flag("-s", "--statistics", action="store_true", help="print statistics at the end")
     flag("-t", "--time-limit", type=_whole, metavar="MS", help="in milliseconds; 0 for none")

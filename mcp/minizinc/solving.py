@@ -88,8 +88,7 @@ class _Solving:
         return Strategy(self.flatzinc, self.settings.free, wants_all, self.warn)
 
     def start(self, strategy: Strategy, **options: Any) -> Run[Any]:
-        if self.settings.workers > 1 and (strategy.is_ranked or strategy.is_free):
-            cause = "-f" if strategy.is_free else "an annotation with priority"
+        if self.settings.workers > 1 and (cause := strategy.needs_one_core):
             self.warn(f"-p is ignored: {cause} runs on one core")
         elif self.settings.workers > 1:
             try:

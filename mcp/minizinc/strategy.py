@@ -48,12 +48,22 @@ class Strategy:
         words = words_in(self.annotations)
         self.keeps_state, self.is_ranked = bool(words & _KEEP_STATE), "priority" in words
         self.interpreter = best_first if self.is_ranked else dfs
+        self.restarts = [a for a in self.annotations if a.name in RESTARTS]
         self.wants_all = wants_all
         outputs = parts([output.value for output in flatzinc.outputs])
         self.shown = list(dict.fromkeys(x for x in outputs if isinstance(x, Declared)))[::-1]
         self.still_unbounded = [x for x in flatzinc.variables if x.domain is None]
         self._leaves = self._completed = 0
         self.search = posted(flatzinc) >> self._note_unbounded >> self._over
+
+    @property
+    def needs_one_core(self) -> str | None:
+        """What does, if anything."""
+        if self.is_free:
+            return "-f"
+        if self.is_ranked:
+            return "an annotation with priority"
+        return next((a.name for a in self.restarts if a.name != "restart_none"), None)
 
     @property
     def had_a_false_leaf(self) -> bool:
@@ -72,7 +82,6 @@ class Strategy:
 
     def _over(self, model: Model) -> Search[Any]:
         build, goal = Builder(self.flatzinc, model, self.warn), self.flatzinc.goal
-        restarts = [a for a in self.annotations if a.name in RESTARTS]
         guided = and_(build.search(a) for a in self.annotations if a.name not in RESTARTS)
         shown = model._resolve(self.shown)
         if self.is_custom:
@@ -83,7 +92,7 @@ class Strategy:
         else:
             s = guided >> self._label_all(model)
         s = s >> value(shown)
-        for annotation in restarts:
+        for annotation in self.restarts:
             s = build.restarting(annotation, s)
         if self.is_free:
             s = geom_restart(s)
@@ -92,7 +101,8 @@ class Strategy:
         labels_hidden = {x for x in parts(self.annotations) if isinstance(x, Declared)} - set(
             self.shown
         )
-        return distinct(s) if restarts or self.is_free or self.is_custom or labels_hidden else s
+        may_repeat = self.restarts or self.is_free or self.is_custom or labels_hidden
+        return distinct(s) if may_repeat else s
 
     def _count_leaf(self, _: object) -> None:
         self._leaves += 1

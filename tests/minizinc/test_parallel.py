@@ -43,9 +43,11 @@ def test_it_says_when_it_stays_on_one_core(fzn, mzn, monkeypatch):
     ranked = mzn(f"{BITS} solve :: priority(depth, base_search(x)) satisfy;", "-a", "-p", 2)
     assert len(ranked.solutions) == 8 and "priority runs on one core" in ranked.err
     assert "-f runs on one core" in fzn(f"{TWO} solve satisfy;", "-f", "-p", 2).err
+    restarting = fzn(f"{TWO} solve :: restart_luby(5) satisfy;", "-p", 2)
+    assert "restart_luby runs on one core" in restarting.err
     monkeypatch.setitem(sys.modules, "loky", None)
     printed = fzn(f"{TWO} solve satisfy;", "-p", 2)
-    assert pairs(printed) == ["12"] and "pip install loky" in printed.err
+    assert pairs(printed) == ["12"] and 'needs loky: run `pip install ".[parallel]"`' in printed.err
 
 
 def test_ctrl_c_on_a_terminal_ends_quietly_with_no_proof(tmp_path):

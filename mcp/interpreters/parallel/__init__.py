@@ -20,6 +20,7 @@ from ...monad import Search, require_searches
 from ...solvers import DEFAULT_SOLVER, find_solver
 from ...solvers.interface import Solver
 from ..run import Options, Run, require_composition
+from .job import Job
 
 if TYPE_CHECKING:
     from concurrent.futures import Executor
@@ -64,7 +65,6 @@ def _parallel(
     """
     from .coordinator import Coordinator  # only here: it needs optional packages
     from .pool import Crew
-    from .worker import Job
 
     require_composition(compiled)
     job = Job(s, find_solver(solver), compiled, integer(seed, "seed"))
@@ -96,7 +96,6 @@ def race(
     """
     from .pool import Crew
     from .racing import Referee
-    from .worker import Job
 
     require_composition(compiled)
     found, first_seed = find_solver(solver), integer(seed, "seed")

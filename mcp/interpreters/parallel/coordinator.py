@@ -18,6 +18,7 @@ from ...solvers.interface import State
 from ..engine import Found
 from ..node import TreeNode
 from .frontier import Frontier, Piece
+from .job import Job
 from .lending import Lender, Return
 from .packing import Unsendable, pack
 from .paths import Ended, Later, Path, as_paths, as_routes
@@ -26,7 +27,7 @@ from .replay import Astray, Follower, ReplayingLoop
 from .shared import Shared, counts_nodes, is_same, setting
 from .timing import TimedStack
 from .tracking import Touch, TrackedNode
-from .worker import Job, Wait
+from .worker import Wait
 
 LONGEST_PATH = 50_000  # steps. Below that, sending and following the way costs more than it gains.
 _LINGER = 0.002  # seconds: changes come in bursts, and a round trip for each would be slower

@@ -9,11 +9,12 @@ from random import Random
 from typing import Any, NamedTuple
 
 from .frontier import Frontier, Loan
+from .job import Job
 from .packing import Unsendable, pack, unpack
 from .paths import Path, Setting, as_routes
 from .pool import Crew, Pool, is_short
 from .shared import VARIABLES, Shared, World, setting
-from .worker import Job, Report, Slice
+from .worker import Report, Slice
 
 # Seconds.
 _SHORTEST_SLICE, _USUAL_SLICE, _LONGEST_SLICE = 0.005, 0.05, 1.0
@@ -103,9 +104,9 @@ class Lender:
             if len(report.left) < len(loan.pieces) or len(loan.pieces) == self.pieces:
                 self.pieces = min(max(2 * len(report.left), _FEWEST_PIECES), _MOST_PIECES)
             try:
-                solutions = unpack(report.solutions)
-            except Exception as error:
-                report = f"a solution cannot be unpickled: {error}"
+                solutions = unpack(report.solutions, "a solution")
+            except Unsendable as reason:
+                report = str(reason)
         return Return(loan, report, solutions, starts, worlds)
 
     def close(self) -> None:

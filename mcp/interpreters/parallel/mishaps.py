@@ -28,7 +28,7 @@ class Mishap(NamedTuple):
 
     def error(self) -> BaseException:
         error: BaseException = RuntimeError(f"a worker raised {self.summary}")
-        with suppress(Exception):  # not every exception can be rebuilt from its arguments
-            error = unpack(self.packed)
+        with suppress(Unsendable):  # not every exception can be rebuilt from its arguments
+            error = unpack(self.packed, "the exception")
         error.__cause__ = WorkerTraceback(self.report)
         return error

@@ -11,13 +11,12 @@ from typing import Any
 from ...expressions.terms import Expr, Variable
 from ...monad import Search
 from ...protocol import SearchVariable, Transformer
-from .pool import optional
+from .local import optional
 
 cloudpickle = optional("cloudpickle")
-unpack = pickle.loads
 
 
-class Unsendable(Exception):
+class Unsendable(TypeError):
     """Something cannot go to another process."""
 
 
@@ -47,6 +46,13 @@ def pack(thing: object, what: str, *, is_decision: bool = False) -> bytes:
             return _dump(packer, _Deep(thing))
     except Exception as error:
         raise Unsendable(f"{what} cannot be pickled: {error}") from error
+
+
+def unpack(packed: bytes, what: str) -> Any:
+    try:
+        return pickle.loads(packed)
+    except Exception as error:
+        raise Unsendable(f"{what} cannot be unpickled: {error!r}") from error
 
 
 def _dump(packer: type[_Packer], thing: object) -> bytes:

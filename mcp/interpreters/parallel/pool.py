@@ -5,18 +5,15 @@ from __future__ import annotations
 import os
 import pickle
 import queue
-import signal
-import threading
 import time
 from concurrent.futures import BrokenExecutor, Executor, Future
 from contextlib import suppress
-from importlib import import_module
 from typing import Any, NamedTuple, Protocol
 
-from ...expressions.terms import integer
+from . import local
 
 MOST_WORKERS = 10_000
-_ATTEMPTS = 6
+ATTEMPTS = 6
 _LONG_JOB = 50_000  # bytes
 _GLANCE = 0.02  # seconds between looks at the clock, while waiting
 
@@ -32,15 +29,19 @@ class Crew(NamedTuple):
 
     @staticmethod
     def of(workers: int | None, executor: Executor | None) -> Crew:
+        if hasattr(workers, "submit"):
+            raise TypeError("workers is a number: pass an executor by name, as executor=...")
         if hasattr(executor, "get_executor"):
             raise TypeError("executor is a Dask client: write executor=client.get_executor()")
         if executor is not None and (isinstance(executor, type) or not hasattr(executor, "submit")):
             raise TypeError(f"executor must be a concurrent.futures executor, not {executor!r}")
         if executor is None:
-            optional("loky")
+            local.optional("loky")
         if workers is None:
             return Crew(_size_of(executor), executor)
-        if not 1 <= integer(workers, "workers") <= MOST_WORKERS:
+        if not hasattr(workers, "__index__"):
+            raise TypeError(f"workers must be an integer, or None, not {workers!r}")
+        if not 1 <= workers <= MOST_WORKERS:
             raise ValueError(f"workers must be 1 to {MOST_WORKERS:,}, or None, not {workers}")
         return Crew(int(workers), executor)
 
@@ -48,19 +49,12 @@ class Crew(NamedTuple):
 def _size_of(executor: Any) -> int:
     """The interface has no such question, so this looks where the common executors keep it."""
     if executor is None:
-        return int(optional("loky").cpu_count())
+        return local.cores()
     with suppress(AttributeError):
         return int(executor._max_workers)
     with suppress(AttributeError, TypeError):
         return sum(executor._client.nthreads().values()) or os.cpu_count() or 1
     return os.cpu_count() or 1
-
-
-def optional(package: str) -> Any:
-    try:
-        return import_module(package)
-    except ImportError as error:
-        raise ImportError("parallel search needs loky: run `pip install loky psutil`") from error
 
 
 class Task(Protocol):
@@ -94,6 +88,7 @@ class Pool:
         self.crew, self.has_lanes = crew, has_lanes
         self.own: dict[int, Any] = {}
         self.arrivals: queue.SimpleQueue[tuple[_Sent, Future[bytes], float]] = queue.SimpleQueue()
+        self.under_way: set[Future[bytes]] = set()
         self.sent = 0
 
     def submit(self, task: Task, ticket: object, lane: int = 0) -> None:
@@ -109,6 +104,10 @@ class Pool:
         except BrokenExecutor as error:
             future = Future()
             future.set_exception(error)
+        except RuntimeError as error:
+            advice = "a run is lazy, so read it before its executor is shut down"
+            raise BrokenExecutor(f"{error}: {advice}") from error
+        self.under_way.add(future)
         future.add_done_callback(lambda done: arrivals.put((sent, done, time.monotonic())))
 
     def collect(self, waits: bool) -> Done | None:
@@ -116,46 +115,36 @@ class Pool:
         try:
             sent, future, when = self.arrivals.get(waits, _GLANCE)
         except queue.Empty:
+            if waits:
+                for executor in self.own.values():
+                    local.break_if_bereft(executor)
             return None
+        self.under_way.discard(future)
         if future.cancelled():
             raise BrokenExecutor("the executor cancelled a part of the search: was it shut down?")
         error = future.exception()
         if self.crew.executor or not isinstance(error, BrokenExecutor):
             return Done(sent.ticket, pickle.loads(future.result()), when - sent.when)
-        if sent.attempt == _ATTEMPTS:
-            cause = f"a worker died {_ATTEMPTS} times during the same part of the search"
+        if sent.attempt == ATTEMPTS:
+            cause = f"a worker died {ATTEMPTS} times during the same part of the search"
             raise BrokenExecutor(f"{cause}: does it crash, or run out of memory?") from error
         if self.own.get(sent.lane) is sent.executor:
-            self.own.pop(sent.lane).shutdown(kill_workers=True)
+            local.kill(self.own.pop(sent.lane))
         self._send(sent.ticket, sent.packed, sent.lane, sent.attempt + 1)
         return None
 
     def _own(self, lane: int) -> Any:
         if lane not in self.own:
-            self.own[lane] = optional("loky").ProcessPoolExecutor(
-                1 if self.has_lanes else self.crew.workers,
-                initializer=_settle_in,
-                initargs=(os.getpid(),),
-                env={"LOKY_MAX_MEMORY_LEAK_SIZE": "1e18"},  # a search that grows is no leak
-            )
+            self.own[lane] = local.start(1 if self.has_lanes else self.crew.workers)
         return self.own[lane]
 
     def close(self) -> None:
         """Kill our own workers. Those of another executor stop at the end of their slice."""
         while self.own:
-            self.own.popitem()[1].shutdown(kill_workers=True)
+            local.kill(self.own.popitem()[1])
+        while self.crew.executor and self.under_way:
+            self.under_way.pop().cancel()
 
 
 def _serve(packed: bytes) -> bytes:
     return pickle.dumps(pickle.loads(packed)[0].perform())
-
-
-def _settle_in(parent: int) -> None:
-    signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is for the parent, which then ends us
-
-    def outlive_nobody() -> None:
-        while os.name != "posix" or os.getppid() == parent:
-            time.sleep(0.5)
-        os._exit(1)
-
-    threading.Thread(target=outlive_nobody, daemon=True).start()

@@ -12,6 +12,7 @@ import time
 import uuid
 from collections import Counter, deque
 from collections.abc import Generator, Hashable, Sequence
+from concurrent.futures import BrokenExecutor
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
@@ -19,12 +20,16 @@ from ...errors import TimeUp
 from ...protocol import Stats
 from ..engine import Engine, Found
 from ..loop import Loop
+from .job import Job
+from .likeness import key_of
 from .mishaps import Mishap
-from .packing import Unsendable, pack, unpack
-from .pool import Crew, Pool
+from .packing import pack, unpack
+from .pool import ATTEMPTS, Crew, Pool
 from .shelf import SHELF
-from .timing import Deadline, TimedStack
-from .worker import MOST_SOLUTIONS, Job
+from .timing import TimedStack
+from .worker import MOST_SOLUTIONS
+
+_UNLUCKY_STARTS = 50  # another executor may lose a strategy by chance
 
 # Seconds.
 _LAP = 0.1
@@ -65,12 +70,10 @@ class _Lap(NamedTuple):
 class _Runner(Loop):
     def __init__(self, first: _Lap) -> None:
         assert first.job is not None
-        job: Job = unpack(first.job)
+        job: Job = unpack(first.job, "a search in a race")
         stack = TimedStack(lambda: self.nodes > self.nodes_before)
         super().__init__(stack, job.compiled, job.seed)
-        self.deadline = Deadline()
-        self.poll = self.deadline.poll if first.time_left < math.inf else None
-        self.plant(job.search, job.solver.root(self.poll))
+        self.deadline = job.plant_in(self, first.time_left)
         self.started = time.monotonic()
 
     def lap(self, time_left: float) -> _LapReport:
@@ -86,10 +89,7 @@ class _Runner(Loop):
             was_stopped = True
         except (Exception, SystemExit) as error:
             mishap, was_stopped = Mishap.of(error), True
-        try:
-            solutions = pack(found, "a solution")
-        except Unsendable as reason:
-            raise TypeError(f"race: {reason}") from None
+        solutions = pack(found, "a solution of a race")
         is_finished, was_cut = was_stopped or self.is_finished(), was_stopped or self.was_cut
         return _LapReport(solutions, self.stats(), self.closed, is_finished, was_cut, mishap)
 
@@ -102,23 +102,22 @@ class _Entrant:
     laps: int = 0
     tries: int = 0  # tasks under way for its present lap
     missed_since: float | None = None
-    stats: Stats = field(default_factory=Stats)
+    starts: int = 0  # since it last got further than ever
+    stats: Stats = field(default_factory=Stats)  # of the start that got furthest
     found: Counter[Hashable] = field(default_factory=Counter)
 
 
 class Referee(Engine):
     def __init__(self, jobs: Sequence[Job], crew: Crew, time_limit: float | None) -> None:
         super().__init__()
-        try:
-            packed = [pack(job, "a search") for job in jobs]
-        except Unsendable as reason:
-            raise TypeError(f"race: {reason}") from None
+        packed = [pack(job, "a search in a race") for job in jobs]
         self.entrants = [_Entrant(job, i % crew.workers) for i, job in enumerate(packed)]
         self.crew, self.pool, self.key = crew, Pool(crew, has_lanes=True), uuid.uuid4().hex
         self.time_limit = math.inf if time_limit is None else time_limit
         self.running, self.was_cut = len(jobs), True  # until one is exhaustive
         self.unread: deque[Found] = deque()
         self.yielded: Counter[Hashable] = Counter()
+        self.aim: str | None = None  # that of the first solution
         self.best: Any = None  # as a cost
 
     def is_finished(self) -> bool:
@@ -138,6 +137,10 @@ class Referee(Engine):
             self.pool.close()
 
     def start(self, entrant: _Entrant) -> None:
+        if entrant.starts == (_UNLUCKY_STARTS if self.crew.executor else ATTEMPTS):
+            cause = f"a strategy was lost {entrant.starts} times without getting further"
+            raise BrokenExecutor(f"{cause}: does it crash, or is the executor busy?")
+        entrant.starts += 1
         entrant.runner, entrant.laps, entrant.found = uuid.uuid4().hex, 0, Counter()
         entrant.tries, entrant.missed_since = 0, None
         self.send(entrant)
@@ -171,11 +174,11 @@ class Referee(Engine):
             self.try_again(entrant)
             return
         entrant.laps, entrant.tries, entrant.missed_since = entrant.laps + 1, 0, None
-        entrant.stats = report.stats
+        if report.stats.nodes > entrant.stats.nodes:
+            entrant.stats, entrant.starts = report.stats, 1
         self.add_up(report.closed)
-        self.unread += [
-            found for found in unpack(report.solutions) if self.is_news(entrant, *found)
-        ]
+        solutions = unpack(report.solutions, "a solution of a race")
+        self.unread += [found for found in solutions if self.is_news(entrant, *found)]
         if not report.is_finished:
             self.send(entrant)
         elif report.was_cut:
@@ -195,6 +198,13 @@ class Referee(Engine):
         self.closed = max(self.closed, closed)
 
     def is_news(self, entrant: _Entrant, solution: Any, objective: Any, maximizes: bool) -> bool:
+        aim = "no objective" if objective is None else "a maximum" if maximizes else "a minimum"
+        self.aim = self.aim or aim
+        if aim != self.aim:
+            raise ValueError(
+                f"the strategies of a race must solve one problem, but one solution is for "
+                f"{self.aim} and another for {aim}: give them all the same objective"
+            )
         if objective is not None:
             cost = -objective if maximizes else objective
             if self.best is not None and cost >= self.best:
@@ -202,24 +212,9 @@ class Referee(Engine):
             self.best = cost
             return True
         # A strategy may yield a value twice, so each comes as often as from any one of them.
-        key = _key_of(solution)
+        key = key_of(solution)
         entrant.found[key] += 1
         if entrant.found[key] <= self.yielded[key]:
             return False
         self.yielded[key] += 1
         return True
-
-
-def _key_of(value: Any) -> Any:
-    """Equal for equal values, also where they have no hash, or compare by identity."""
-    if isinstance(value, tuple | list):
-        return isinstance(value, list), *map(_key_of, value)
-    if isinstance(value, dict):
-        return dict, frozenset((_key_of(k), _key_of(v)) for k, v in value.items())
-    if isinstance(value, set | frozenset):
-        return frozenset(map(_key_of, value))
-    if isinstance(value, Hashable) and type(value).__eq__ is not object.__eq__:
-        return value
-    if hasattr(value, "__dict__") and not callable(value):
-        return type(value), _key_of(vars(value))
-    return pack(value, "a solution")

@@ -175,7 +175,7 @@ class Follower:
         if node is None:
             return place._replace(step=step)
         if isinstance(step, Setting):
-            shared, world = Shared(node), unpack(step.world)
+            shared, world = Shared(node), unpack(step.world, "what nodes share")
             return Place(step, node, None, shared, world)
         if ending is None:
             shared.write(world)
@@ -189,7 +189,7 @@ class Follower:
     def turn(self, node: TrackedNode, ending: Any, step: Any) -> Any:
         if isinstance(step, Ended):
             parts = ending.owner, *ending.owner.gauges.values()
-            for part, record in zip(parts, unpack(step.records), strict=True):
+            for part, record in zip(parts, unpack(step.records, "a record"), strict=True):
                 part.record = record
             copy = node.fork()
             copy.search = Loop.following(self.loop, ending)  # type: ignore[assignment]
@@ -200,7 +200,7 @@ class Follower:
             return self.child(node, _chosen(ending, step), step.child, step.among)
         if isinstance(step, Posted):
             child = self.child(node, ending[0], step.child, step.among)
-            child.pending = (unpack(step.constraint),)
+            child.pending = (unpack(step.constraint, "a decision"),)
             return child
         if type(ending[0]) is not Labelling:
             raise Astray

@@ -15,8 +15,10 @@ class Shelf:
     def take(self, run: str, name: Hashable) -> Any:
         """Removes the thing, so that no other thread uses it meanwhile. None if there is none."""
         with self.lock:
-            things = self.runs.get(run, {}).get(name)
-            return things.pop() if things else None
+            kept = self.runs.get(run, {})
+            if name not in kept:
+                return None
+            return (kept[name] if len(kept[name]) > 1 else kept.pop(name)).pop()
 
     def put(self, run: str, name: Hashable, thing: object) -> None:
         with self.lock:

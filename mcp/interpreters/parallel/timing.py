@@ -18,7 +18,7 @@ class TimedStack(Stack):
         return time.monotonic() >= self.due and self.may_stop()
 
     def __bool__(self) -> bool:
-        return len(self) > 0 and not (time.monotonic() >= self.due and self.may_stop())
+        return len(self) > 0 and not self.is_due()
 
 
 class Deadline:

@@ -12,29 +12,22 @@ from ...errors import TimeUp
 from ...monad import Pure, Search
 from ...protocol import Labelling, Scoped, Stop
 from ...scopes import Part, Scope
-from ...solvers.interface import Solver
 from ..engine import Found
 from ..node import TreeNode
+from .job import Job
 from .mishaps import Mishap
 from .packing import Unsendable, pack, unpack
 from .paths import START, Path, Route, as_routes
 from .replay import NEVER_ENDS, Astray, Follower, Place, ReplayingLoop, Tally
 from .shared import is_same
 from .shelf import SHELF
-from .timing import Deadline, TimedStack
+from .timing import TimedStack
 from .tracking import Touch, TrackedNode
 
 MOST_SOLUTIONS = 10_000  # in one slice
 MOST_HELD = 32
 _GRACE = 10  # slices, in which to finish what has state of its own
 _CHECKPOINT = "checkpoint"  # a key of `locals`
-
-
-class Job(NamedTuple):
-    search: Search[Any]
-    solver: Solver
-    compiled: bool | None
-    seed: int
 
 
 class Wait(enum.IntEnum):
@@ -114,12 +107,10 @@ class _WorkerLoop(ReplayingLoop):
 
     def __init__(self, task: Slice) -> None:
         assert task.job is not None
-        job: Job = unpack(task.job)
+        job: Job = unpack(task.job, "the search")
         super().__init__(TimedStack(self.may_stop), job.compiled, job.seed)
         self.top.open = NEVER_ENDS
-        self.deadline = Deadline()
-        self.poll = self.deadline.poll if task.time_left < math.inf else None
-        self.plant(job.search, job.solver.root(self.poll))
+        self.deadline = job.plant_in(self, task.time_left)
         self.visiting = self.root()
         self.follower = Follower(self, self.visiting)
 
@@ -150,7 +141,7 @@ class _WorkerLoop(ReplayingLoop):
     def follow(self, route: Route) -> Place:
         try:
             return self.follower.follow(route)
-        except Astray:
+        except (Astray, Unsendable):
             raise
         except Exception as error:
             raise Astray(f"raised {error!r} when it was run again") from error

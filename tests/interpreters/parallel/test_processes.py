@@ -113,6 +113,21 @@ def sleep_in_a_worker():
     return lambda node: (os.getpid() != home and time.sleep(1000)) or fail
 
 
+def test_tasks_that_have_not_begun_are_cancelled():
+    futures, is_free = [], threading.Event()
+
+    class Noting(ThreadPoolExecutor):
+        def submit(self, *call):
+            futures.append(super().submit(*call))
+            return futures[-1]
+
+    with Noting(1) as executor:
+        executor.submit(is_free.wait)
+        found = list(parallel(hopeless(), 2, executor, time_limit=1))
+        is_free.set()
+    assert not found and {future.cancelled() for future in futures[1:]} == {True}
+
+
 WAITING = """
 import threading, time, psutil
 from tests.interpreters.parallel.searches import *
@@ -159,6 +174,31 @@ def test_workers_killed_from_outside_again_and_again(workers_alive):
     assert len(found) == len(set(found)) == QUEENS[10]
 
 
+HALF_A_RESULT = """
+import os, pathlib, sys
+from multiprocessing.connection import Connection
+from tests.interpreters.parallel.searches import *
+home, mark = os.getpid(), pathlib.Path(sys.argv[1])
+
+def die_while_sending(qs):
+    if os.getpid() != home and qs[0] == 4 and not mark.exists():
+        mark.touch()
+        Connection._send = lambda pipe, data: (os.write(pipe.fileno(), data[:9]), os._exit(1))
+    return qs
+
+for run in (parallel, lambda s, workers: race([s], workers)):
+    print(len(set(run(all_queens(9).map(die_while_sending), 2))))
+    mark.unlink()
+"""
+
+
+def test_nor_does_one_that_dies_while_it_sends_its_result(tmp_path, request):
+    command = [sys.executable, "-c", HALF_A_RESULT, tmp_path / "killed"]
+    options = {"cwd": request.config.rootpath, "capture_output": True, "text": True}
+    done = subprocess.run(command, timeout=100, **options)
+    assert (done.stdout, done.stderr) == (f"{QUEENS[9]}\n" * 2, "")
+
+
 def test_a_piece_that_always_kills_its_worker_is_given_up(workers_alive):
     home = os.getpid()
     run = parallel(all_queens(6).map(lambda qs: os.getpid() == home or os._exit(1)), 1)
@@ -171,6 +211,13 @@ def test_a_users_broken_executor_raises(tmp_path):
     fatal = killing_once(tmp_path / "killed", at=lambda qs: True)
     with spawning(2) as executor, pytest.raises(BrokenExecutor):
         list(parallel(all_queens(8).map(fatal), executor=executor))
+
+
+def test_a_run_that_is_read_after_its_executor_has_closed():
+    with ThreadPoolExecutor(2) as executor:
+        run = parallel(all_queens(8), executor=executor)
+    with pytest.raises(BrokenExecutor, match="read it before its executor is shut down"):
+        list(run)
 
 
 class Odd(Exception):
@@ -214,6 +261,19 @@ def test_what_cannot_be_pickled_runs_on_one_core():
         with pytest.warns(RuntimeWarning, match="one core.*cannot be pickled"):
             run = parallel(all_queens(7).map(step), 2)
             assert sorted(map(tuple, run)) == sorted(dfs(all_queens(7))) and run.exhaustive
+
+
+def test_so_does_what_cannot_be_unpickled():
+    class OneWay:
+        def __reduce__(self):
+            return int, ("no number",)
+
+    held = OneWay()
+    for step in (lambda qs: (qs, bool(held)), lambda qs: (qs, OneWay())):
+        with pytest.warns(RuntimeWarning, match="one core.*cannot be unpickled"):
+            assert len(list(parallel(all_queens(7).map(step), 2))) == QUEENS[7]
+        with pytest.raises(TypeError, match="race cannot be unpickled"):
+            list(race([all_queens(7).map(step)], 1))
 
 
 def test_so_does_a_model_that_is_another_in_each_process():
@@ -269,7 +329,9 @@ def test_functions_and_classes_of_the_main_program(how, tmp_path):
     [
         (lambda: parallel(fail, 0), "workers must be 1 to"),
         (lambda: parallel(fail, 10**9), "workers must be 1 to"),
-        (lambda: parallel(fail, "2"), "workers"),
+        (lambda: parallel(fail, "2"), "workers must be an integer"),
+        (lambda: parallel(fail, 2.0), "workers must be an integer, or None, not 2.0$"),
+        (lambda: parallel(fail, ThreadPoolExecutor()), "executor=..."),
         (lambda: parallel(fail, executor=ThreadPoolExecutor), "executor must be"),
         (lambda: parallel([fail]), "`s` in parallel"),
         (lambda: race(fail), "race"),

@@ -1,8 +1,12 @@
 """`race`: whole strategies side by side."""
 
+import dataclasses
+import os
 import threading
+import time
 import traceback
 from collections import Counter
+from concurrent.futures import BrokenExecutor
 
 import pytest
 from hypothesis import assume, given, settings
@@ -69,6 +73,41 @@ def test_a_killed_strategy_starts_again_and_repeats_nothing(tmp_path):
     fatal = killing_once(tmp_path / "killed", at=lambda qs: qs[0] == 7)
     run = race([all_queens(9).map(fatal), hopeless()], 2)
     assert sorted(run) == sorted(dfs(all_queens(9))) and (tmp_path / "killed").exists()
+
+
+def test_a_strategy_that_always_crashes_is_given_up(workers_alive):
+    def step(n):
+        time.sleep(0.15)  # a lap for each
+        return os._exit(1) if n == 1 else n
+
+    with pytest.raises(BrokenExecutor, match="lost 6 times"):
+        list(race([choose(range(3)).map(step)], 1))
+    assert not workers_alive()
+
+
+@dataclasses.dataclass(frozen=True)
+class Route:
+    stops: list
+
+
+class Ring:
+    def __init__(self, n):
+        self.n, self.next = n, self
+
+
+@pytest.mark.parametrize("kind", [lambda n: Route([n]), Ring, lambda n: {"n": [n, {n}]}])
+def test_equal_solutions_come_once_whatever_they_are(kind):
+    cut_short = choose(range(3)).map(kind) | prune
+    assert len(raced([cut_short, cut_short], seed=0)[0]) == 3
+
+
+@pytest.mark.parametrize("other", [maximize, lambda x, s: s])
+def test_strategies_with_different_aims_are_refused(other):
+    def strategy(aim):
+        return (int_vars(2, 0, 3) >> (lambda xs: aim(xs[0], base_search(xs)))) | prune
+
+    with pytest.raises(ValueError, match="same objective"):
+        raced([strategy(bab), strategy(other)], seed=0)
 
 
 def test_an_exception_arrives_with_its_traceback():
