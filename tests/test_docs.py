@@ -35,6 +35,8 @@ def test_its_code(page, tmp_path, monkeypatch, request):
         pytest.skip("minizinc is not installed")
     monkeypatch.chdir(tmp_path)
     monkeypatch.setitem(sys.modules, "page", module := types.ModuleType("page"))
+    if page.name == "parallel.md":
+        monkeypatch.setattr(module, "__name__", "__main__")  # for the guard in its example
     for number, (language, code, expected) in enumerate(BLOCK.findall(page.read_text("utf-8"))):
         if language == "pycon":
             session = doctest.DocTestParser().get_doctest(code, {}, page.name, str(page), 0)
