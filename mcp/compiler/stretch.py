@@ -12,6 +12,8 @@ from typing import Any
 from ..monad import Pure, Search
 from ..protocol import Labelling
 
+_BETWEEN_CLOCKS = 16  # solutions: they can come so fast that reading the clock would show
+
 
 def stretch(loop: Any, node: Any, labelling: Labelling) -> Generator[Any, None, Search[Any]]:
     """Search below a consulted node. Returns what is left for the node to do."""
@@ -41,7 +43,8 @@ def stretch(loop: Any, node: Any, labelling: Labelling) -> Generator[Any, None, 
             loop.objective, loop.is_diving = None, True
             yield values
             loop.is_diving = False
-        if is_leaf and waiting and loop.queue.is_due():
+        may_stop = is_leaf and waiting and (values is None or not loop.solutions % _BETWEEN_CLOCKS)
+        if may_stop and loop.queue.is_due():
             _hand_over(loop, node, dive)
             loop.close(node)
             return loop.QUEUED  # type: ignore[no-any-return]

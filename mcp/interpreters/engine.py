@@ -6,12 +6,17 @@ import time
 from abc import ABC, abstractmethod
 from collections import deque
 from collections.abc import Callable, Generator
-from typing import Any
+from typing import Any, NamedTuple
 
 from ..protocol import Stats
 
-Found = tuple[Any, Any, bool]
-"""A solution, its objective, and whether that is maximised."""
+
+class Scored(NamedTuple):
+    """A solution with an objective, on its way from another loop. Other solutions travel bare."""
+
+    solution: Any
+    objective: Any
+    is_maximizing: bool
 
 
 class Engine(ABC):
@@ -38,12 +43,17 @@ class Engine(ABC):
     def is_finished(self) -> bool:
         """Is nothing left to visit?"""
 
-    def pass_on(self, found: deque[Found]) -> Generator[Any, None, None]:
+    def scored(self, solution: Any) -> Scored:
+        return Scored(solution, self.objective, self.is_maximizing)
+
+    def pass_on(self, found: deque[Any]) -> Generator[Any, None, None]:
         """Yield what other loops have found."""
         while found:
             if self.poll:
                 self.poll()
-            solution, self.objective, self.is_maximizing = found.popleft()
+            solution, self.objective = found.popleft(), None
+            if type(solution) is Scored:
+                solution, self.objective, self.is_maximizing = solution
             self.solutions += 1
             yield solution
 

@@ -15,7 +15,6 @@ from typing import Any
 from ...monad import Pure, Search
 from ...scopes import Scope
 from ...solvers.interface import State
-from ..engine import Found
 from ..node import TreeNode
 from .frontier import Frontier, Piece
 from .job import Job
@@ -40,7 +39,7 @@ class Coordinator(ReplayingLoop):
         self.frontier = Frontier(crew.tasks)
         self.lender = Lender(job, crew, self.frontier)
         self.time_limit = math.inf if time_limit is None else time_limit
-        self.unread: deque[Found] = deque()
+        self.unread: deque[Any] = deque()
         self.follower: Follower | None = None
         self.is_alone = False
         self.lingers_until, self.nodes_before = 0.0, 0

@@ -18,7 +18,7 @@ from typing import Any, NamedTuple
 
 from ...errors import TimeUp
 from ...protocol import Stats
-from ..engine import Engine, Found
+from ..engine import Engine, Scored
 from ..loop import Loop
 from .job import Job
 from .likeness import key_of
@@ -82,7 +82,7 @@ class _Runner(Loop):
         self.nodes_before: int = self.nodes
         try:
             for solution in self.explore():
-                found.append((solution, self.objective, self.is_maximizing))
+                found.append(solution if self.objective is None else self.scored(solution))
                 if len(found) >= MOST_SOLUTIONS:
                     self.queue.due = 0
         except TimeUp:
@@ -115,7 +115,7 @@ class Referee(Engine):
         self.crew, self.pool, self.key = crew, Pool(crew, has_lanes=True), uuid.uuid4().hex
         self.time_limit = math.inf if time_limit is None else time_limit
         self.running, self.was_cut = len(jobs), True  # until one is exhaustive
-        self.unread: deque[Found] = deque()
+        self.unread: deque[Any] = deque()
         self.yielded: Counter[Hashable] = Counter()
         self.aim: str | None = None  # that of the first solution
         self.best: Any = None  # as a cost
@@ -178,7 +178,7 @@ class Referee(Engine):
             entrant.stats, entrant.starts = report.stats, 1
         self.add_up(report.closed)
         solutions = unpack(report.solutions, "a solution of a race")
-        self.unread += [found for found in solutions if self.is_news(entrant, *found)]
+        self.unread += [found for found in solutions if self.is_news(entrant, found)]
         if not report.is_finished:
             self.send(entrant)
         elif report.was_cut:
@@ -197,24 +197,27 @@ class Referee(Engine):
         self.max_depth = max(stats.max_depth for stats in all_stats)
         self.closed = max(self.closed, closed)
 
-    def is_news(self, entrant: _Entrant, solution: Any, objective: Any, maximizes: bool) -> bool:
-        aim = "no objective" if objective is None else "a maximum" if maximizes else "a minimum"
-        self.aim = self.aim or aim
-        if aim != self.aim:
-            raise ValueError(
-                f"the strategies of a race must solve one problem, but one solution is for "
-                f"{self.aim} and another for {aim}: give them all the same objective"
-            )
-        if objective is not None:
-            cost = -objective if maximizes else objective
+    def is_news(self, entrant: _Entrant, found: Any) -> bool:
+        if type(found) is Scored:
+            self.require_aim("a maximum" if found.is_maximizing else "a minimum")
+            cost = -found.objective if found.is_maximizing else found.objective
             if self.best is not None and cost >= self.best:
                 return False
             self.best = cost
             return True
+        self.require_aim("no objective")
         # A strategy may yield a value twice, so each comes as often as from any one of them.
-        key = key_of(solution)
+        key = key_of(found)
         entrant.found[key] += 1
         if entrant.found[key] <= self.yielded[key]:
             return False
         self.yielded[key] += 1
         return True
+
+    def require_aim(self, aim: str) -> None:
+        self.aim = self.aim or aim
+        if aim != self.aim:
+            raise ValueError(
+                "the strategies of a race must solve one problem, but one solution is for "
+                f"{self.aim} and another for {aim}: give them all the same objective"
+            )

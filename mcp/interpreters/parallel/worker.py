@@ -5,14 +5,13 @@ from __future__ import annotations
 import enum
 import math
 import time
-from collections.abc import Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from typing import Any, NamedTuple
 
 from ...errors import TimeUp
 from ...monad import Pure, Search
 from ...protocol import Labelling, Scoped, Stop
 from ...scopes import Part, Scope
-from ..engine import Found
 from ..node import TreeNode
 from .job import Job
 from .mishaps import Mishap
@@ -26,6 +25,7 @@ from .tracking import Touch, TrackedNode
 
 MOST_SOLUTIONS = 10_000  # in one slice
 MOST_HELD = 32
+_SPLITS = 16  # visits at the end of a slice, to make more pieces
 _GRACE = 10  # slices, in which to finish what has state of its own
 _CHECKPOINT = "checkpoint"  # a key of `locals`
 
@@ -118,7 +118,7 @@ class _WorkerLoop(ReplayingLoop):
         self.began = time.monotonic()
         self.deadline.moment = self.began + task.time_left
         self.random.seeds.seed(task.seed)
-        self.found: list[Found] = []
+        self.found: list[Any] = []
         self.mishap: Mishap | None = None
         self.was_cut, self.held, self.is_over = False, 0, False
         self.closed = 0.0  # or small shares would be lost in the sum
@@ -158,7 +158,7 @@ class _WorkerLoop(ReplayingLoop):
         self.queue.push([node])
         open_nodes, began, closed = [], time.monotonic(), self.closed
         while self.queue and not self.is_over:
-            if wait := self.explore_until_held():
+            if wait := self.until_held(self.explore()):
                 open_nodes.append((self.take_back(self.visiting), Outlook(wait)))
                 self.held += 1
                 self.is_over = wait is Wait.WALL or self.held >= MOST_HELD
@@ -167,19 +167,42 @@ class _WorkerLoop(ReplayingLoop):
         seconds, closed = time.monotonic() - began, self.closed - closed
         while len(self.queue):
             node = self.top_node()
-            guess = seconds * node.share / closed if closed > 0 else math.inf
-            open_nodes.append((node.path or START, Outlook(Wait.NOTHING, guess)))
             self.queue.pop()
+            guess = seconds * node.share / closed if closed > 0 else math.inf
+            parts = [node] if len(self.queue) else self.split(node)
+            open_nodes += [(part.path or START, Outlook(Wait.NOTHING, guess)) for part in parts]
         if not place.shared.read(self.clock).is_like(place.world):
             raise Unsendable("a transformer changes its record on entering a node")
         return open_nodes
 
-    def explore_until_held(self) -> Wait:
+    def split(self, rightmost: TrackedNode) -> list[TrackedNode]:
+        """Go down the right edge. In a labelling, one node there holds all the untried values."""
+        parts = [rightmost]
+        while len(parts) <= _SPLITS and type(parts[-1].search) is Labelling and not self.is_over:
+            trial = parts[-1].fork()
+            wait = self.until_held(self.one_visit(trial))
+            if wait or _CHECKPOINT in trial.locals:
+                self.take_back(trial)
+                self.is_over = wait is Wait.WALL
+                break
+            children: list[Any] = self.queue[::-1]
+            self.queue.clear()
+            parts[-1:] = children
+            if not children:
+                break
+        return parts
+
+    def one_visit(self, node: TrackedNode) -> Iterator[Any]:
+        if solution := self.visit(node):
+            yield solution._value
+
+    def until_held(self, solutions: Iterable[Any]) -> Wait:
         try:
-            for solution in self.explore():
-                self.found.append((solution, self.objective, self.is_maximizing))
+            for solution in solutions:
+                self.found.append(solution if self.objective is None else self.scored(solution))
                 if len(self.found) >= MOST_SOLUTIONS:
                     self.queue.due = self.grace = 0
+                    self.is_over = True
         except _Hold as hold:
             return hold.wait
         except (Exception, SystemExit) as error:

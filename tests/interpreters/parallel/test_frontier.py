@@ -1,9 +1,14 @@
-"""Which pieces go into one task."""
+"""Which pieces go into one task, and which come back."""
 
 from math import inf
 
+from mcp import base_search, fail, int_vars
 from mcp.interpreters.parallel.frontier import Frontier, Piece
-from mcp.interpreters.parallel.worker import Wait
+from mcp.interpreters.parallel.job import Job
+from mcp.interpreters.parallel.packing import pack
+from mcp.interpreters.parallel.paths import Route
+from mcp.interpreters.parallel.worker import Slice, Wait
+from mcp.solvers import find_solver
 
 WALL = "wall"
 
@@ -27,3 +32,10 @@ def test_what_is_left_of_a_wall_is_shared_out():
 
 def test_small_pieces_go_together():
     assert loans(16, [0.125, 0.25, 0.5, 1, 2, inf]) == [[0.125, 0.25, 0.5, 1], [2], [inf]]
+
+
+def test_the_untried_values_of_a_variable_come_back_as_many_pieces(solver):
+    job = Job(int_vars(5, 0, 99) >> base_search >> fail, find_solver(solver), None, 0)
+    report = Slice(solver, pack(job, "job"), [Route(0, [])], 0, inf, 0).perform()
+    [(routes, _)] = report.left
+    assert len(routes) > 16
