@@ -31,11 +31,10 @@ def fingerprint(things: Iterable[object]) -> int:
 
 
 def look_of(child: Search[Any]) -> int:
-    """Tells a child from its siblings: by its value, or the words and numbers it was made of."""
+    """Tells a child from its siblings: by its value, or by the words that it was made of."""
     if isinstance(child, Pure):
         return fingerprint([child._value])
-    near = _near(child, _ingredients)
-    return fingerprint(thing for thing in near if isinstance(thing, str | int | Variable))
+    return fingerprint(thing for thing in _near(child, _ingredients) if isinstance(thing, str))
 
 
 def sets_looped_over(continuation: object) -> list[list[Any]]:
@@ -56,9 +55,9 @@ def _near(start: object, parts_of: Callable[[Any], Iterable[Any]]) -> list[Any]:
 def _ingredients(thing: object) -> Iterable[Any]:
     if isinstance(thing, FunctionType):
         return thing.__defaults__, thing.__closure__
-    if isinstance(thing, Call):
-        return thing.args
-    return gc.get_referents(thing) if isinstance(thing, Search | CellType | tuple) else ()
+    if isinstance(thing, CellType):  # a search in a closure may be a memo, as in `stream`
+        return [part for part in gc.get_referents(thing) if not isinstance(part, Search)]
+    return gc.get_referents(thing) if isinstance(thing, Search | tuple) else ()
 
 
 def _iterators(thing: object) -> Iterable[Any]:
@@ -79,7 +78,8 @@ def _plain(thing: Any, depth: int) -> object:
         return _expression(thing)
     if isinstance(thing, Choice):  # if all are values, each path names the one that it took
         values = [child for child in thing._children if isinstance(child, Pure)]
-        return "choice", len(values) < len(thing._children) and sorted(map(look_of, values))
+        lasting = (child for child in values if _is_immutable(child._value, _DEEPEST))
+        return "choice", len(values) < len(thing._children) and sorted(map(look_of, lasting))
     if isinstance(thing, enum.Enum):
         return thing.name
     if depth == 0:
@@ -94,6 +94,12 @@ def _plain(thing: Any, depth: int) -> object:
     else:
         fields = list(getattr(thing, "__dict__", {}).values())
     return type(thing).__name__, _plain(fields, depth - 1)
+
+
+def _is_immutable(value: object, depth: int) -> bool:
+    if isinstance(value, tuple | frozenset):
+        return depth > 0 and all(_is_immutable(item, depth - 1) for item in value)
+    return isinstance(value, str | bytes | int | float | enum.Enum)
 
 
 def _expression(whole: Expr) -> object:

@@ -213,14 +213,17 @@ class Follower:
 
 
 def _chosen(searches: Sequence[Search[Any]], step: Chosen) -> Search[Any]:
-    """Goes by the look, where a choice among the members of a set has another order here."""
+    """Goes by the value, where a choice among the members of a set has another order here.
+
+    The look of any other search may change as it runs, so it can only raise a doubt.
+    """
     if len(searches) == step.among:
         in_place = searches[step.child]
         if look_of(in_place) == step.look:
             return in_place
         alike = [search for search in searches if look_of(search) == step.look]
-        if len(alike) == 1:
+        if len(alike) == 1 and isinstance(alike[0], Pure):
             return alike[0]
-        if not (alike or isinstance(in_place, Pure)):  # a closure may hold a counter, say
+        if not (alike or isinstance(in_place, Pure)):
             return in_place
     raise Astray("offered other choices when it was run again")

@@ -18,7 +18,8 @@ class TimedStack(Stack):
         return time.monotonic() >= self.due and self.may_stop()
 
     def __bool__(self) -> bool:
-        return len(self) > 0 and not self.is_due()
+        # Asked at each node, so it saves the call while there is time.
+        return len(self) > 0 and (time.monotonic() < self.due or not self.is_due())
 
 
 class Deadline:

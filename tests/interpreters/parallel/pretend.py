@@ -1,12 +1,14 @@
 """Workers in this process, on a clock that rushes. Tiny trees split, and a seed fixes how."""
 
 import contextlib
+import math
 import random
 import time
 import warnings
 from concurrent.futures import Executor, Future
 from unittest import mock
 
+from mcp.interpreters.parallel import racing
 from mcp.interpreters.parallel.pool import Pool
 from mcp.interpreters.parallel.shelf import SHELF
 
@@ -53,6 +55,7 @@ def pretending(seed):
         mock.patch.object(time, "monotonic", workers.clock),
         mock.patch.object(time, "sleep"),
         mock.patch.object(Pool, "collect", finish_and_collect),
+        mock.patch.object(racing, "_UNLUCKY_STARTS", math.inf),  # on this clock, patience is short
         warnings.catch_warnings(action="error"),
     ):
         yield workers

@@ -59,7 +59,9 @@ IN_ORDER = {
 @settings(max_examples=60)
 @given(models(), objectives(), labellings(order_free=True), seeds, compositions)
 def test_limits_and_optimisers_see_the_order_of_dfs(name, model, obj, s, seed, compiled):
-    search = model.build() >> (lambda xs: IN_ORDER[name](obj.build(xs=xs), s.build(xs=xs)))
+    # An old bound can change what a dynamic selection picks, and so which improvements there are.
+    label = base_search if name == "bab" else lambda xs: s.build(xs=xs)
+    search = model.build() >> (lambda xs: IN_ORDER[name](obj.build(xs=xs), label(xs)))
     assert split(search, seed, compiled=compiled)[0] == list(dfs(search))
 
 

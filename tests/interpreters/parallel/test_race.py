@@ -5,7 +5,7 @@ import os
 import threading
 import time
 import traceback
-from collections import Counter
+from collections import Counter, deque
 from concurrent.futures import BrokenExecutor
 
 import pytest
@@ -95,7 +95,20 @@ class Ring:
         self.n, self.next = n, self
 
 
-@pytest.mark.parametrize("kind", [lambda n: Route([n]), Ring, lambda n: {"n": [n, {n}]}])
+class Line(deque):
+    pass
+
+
+KINDS = {
+    "frozen, with a list": lambda n: Route([n]),
+    "holds itself": Ring,
+    "containers": lambda n: {"n": [n, {n}]},
+    "no attributes": lambda n: Line([n]),
+    "an exception": KeyError,
+}
+
+
+@pytest.mark.parametrize("kind", KINDS.values(), ids=KINDS)
 def test_equal_solutions_come_once_whatever_they_are(kind):
     cut_short = choose(range(3)).map(kind) | prune
     assert len(raced([cut_short, cut_short], seed=0)[0]) == 3

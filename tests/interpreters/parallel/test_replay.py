@@ -61,7 +61,7 @@ def test_alternatives_that_were_made_from_a_set():
         return tap(len, search) if word == "ccc" else search  # which the calling process replays
 
     search = defer(lambda: alt(*[labelled(str(word)) for word in words()]))
-    with warnings.catch_warnings(action="error"):
+    with pytest.warns(RuntimeWarning, match="one core.*sort a set"):
         assert sorted(parallel(search, 2)) == sorted(dfs(search))
 
 
@@ -98,3 +98,40 @@ def test_a_stream_from_a_set():
     search = defer(lambda: stream(map(str, words()))) >> (lambda w: digits(2).map(lambda d: (w, d)))
     with pytest.warns(RuntimeWarning, match="one core.*sort a set"):
         assert sorted(parallel(search, 2)) == sorted(dfs(search))
+
+
+def counted(values):
+    calls = 0
+
+    def build():
+        nonlocal calls
+        calls += 1
+        return choose(values)
+
+    return defer(build)
+
+
+@do
+def lists(n):
+    rest = yield pure([]) | (lists(n - 1) if n else fail)
+    rest.append(n)
+    return rest
+
+
+STATE_THAT_DOES_NOT_MATTER = {
+    "streams of numbers": lambda: stream([0, 1]) | stream([7, 8]),
+    "streams of words": lambda: stream("ab") | stream("ac"),
+    "counters": lambda: counted([0, 1]) | counted([7, 8]),
+    "a list that grows": lambda: lists(4).map(tuple),
+}
+
+
+@pytest.mark.parametrize("name", STATE_THAT_DOES_NOT_MATTER)
+def test_a_search_that_changes_as_it_runs_is_still_the_same(name):
+    def search():
+        reused = STATE_THAT_DOES_NOT_MATTER[name]()
+        return choose(range(3)) >> (lambda a: reused.map(lambda b: (a, b)))
+
+    for seed in range(40):
+        with pretending(seed) as workers:
+            assert Counter(parallel(search(), executor=workers)) == Counter(dfs(search()))
