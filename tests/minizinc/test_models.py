@@ -125,7 +125,7 @@ def test_radiotherapy(command, minizinc, data, number, beam_time, shapes):
         ("radiotherapy", "intensities", "beam time 10 with 5 shapes"),
     ],
 )
-def test_the_examples_agree_with_their_python_twins(command, minizinc, model, given, expected):
+def test_the_examples_agree_with_their_python_twins(command, each_minizinc, model, given, expected):
     assert (
         proved(
             command(monadic_cp, "solve", EXAMPLES / f"{model}.mzn", "-a", EXAMPLES / f"{given}.dzn")
