@@ -241,6 +241,9 @@ class Context(Node, Protocol):
     def post(self, c: Constraint) -> None:
         """Add a constraint. It is propagated when the solver is next consulted."""
 
+    def poll(self) -> None:
+        """End the run here if its time is up. A long loop should call this now and then."""
+
     @property
     def _hints(self) -> dict[Any, Any]:
         """`learned`, for notes that only choose among decisions: each worker may keep its own."""

@@ -6,7 +6,7 @@ from pathlib import Path
 PACKAGE = Path(__file__).parents[1] / "mcp"
 
 LAYERS = [
-    {"errors", "linked", "monad"},
+    {"errors", "linked", "polling", "monad"},
     {"expressions", "currying"},
     {"solvers"},
     {"protocol"},

@@ -15,6 +15,7 @@ from ..expressions.flatten import linear_form, post_constraint
 from ..expressions.terms import Call, Constraint, Expr, Term, Variable, constraint, term
 from ..linked import Linked
 from ..monad import Search
+from ..polling import polled
 from ..protocol import Inspector, SearchVariable, StatisticReading, Stats
 from ..scopes import Scope
 from ..solvers.interface import Decision, State
@@ -111,7 +112,8 @@ class TreeNode:
             self.pending += (False,)
         hi = max(lo, hi)
         origin.variables = tuple(
-            Variable(state.add_variable(lo, hi, kind), n, origin, kind) for n in names
+            Variable(state.add_variable(lo, hi, kind), name, origin, kind)
+            for name in polled(names, origin.loop.poll)
         )
         return origin.variables
 
@@ -134,7 +136,7 @@ class TreeNode:
 
     def _post_flats(self, flats: Iterable[Flat]) -> None:
         state, _ = self._begin_batch()
-        for flat in flats:
+        for flat in polled(list(flats), self.origin.loop.poll):
             state.post(flat)
 
     def _named(self, e: Term) -> Term:
@@ -270,6 +272,10 @@ class TreeNode:
     @property
     def _hints(self) -> dict[Any, Any]:
         return self.origin.loop.learned
+
+    def poll(self) -> None:
+        if self.origin.loop.poll is not None:
+            self.origin.loop.poll()
 
     def _now(self) -> float:
         return time.monotonic()
