@@ -6,6 +6,7 @@ A case is one function. Called with `Library` and variables it makes the constra
 
 import itertools
 import operator
+from collections import Counter
 from collections.abc import Callable
 from types import SimpleNamespace
 from typing import Any
@@ -45,11 +46,12 @@ def _is_tour(successors: list[int]) -> bool:
 
 
 def _is_within_capacity(starts: Any, durations: Any, demands: Any, capacity: int) -> bool:
-    tasks = zip(starts, durations, demands, strict=True)
-    units = [time for s, d, demand in tasks for time in range(s, s + d) for _ in range(demand)]
-    return min([*durations, *demands, capacity]) >= 0 and all(
-        units.count(t) <= capacity for t in units
-    )
+    changes: Counter[int] = Counter()  # of the load, at each time
+    for start, duration, demand in zip(starts, durations, demands, strict=True):
+        changes[start] += demand
+        changes[start + duration] -= demand
+    loads = itertools.accumulate(changes[time] for time in sorted(changes))
+    return min([*durations, *demands, capacity]) >= 0 and all(load <= capacity for load in loads)
 
 
 Library = SimpleNamespace(
