@@ -12,7 +12,6 @@ from typing import Any
 
 from ..errors import Unsupported
 from ..expressions.functions import all_of, member
-from ..interpreters.run import dfs
 from ..monad import Search
 from ..solvers.interface import Solver
 from ..transformers.and_ import and_
@@ -22,7 +21,7 @@ from ..transformers.optimisation import bab
 from ..transformers.post import post
 from ..transformers.selections import VALUE_SELECTIONS, VARIABLE_SELECTIONS
 from .constraint_cases import Library, Plain
-from .law import ALL_INTERPRETERS, Counterexample, Interpreter
+from .law import ALL_INTERPRETERS, Counterexample
 from .random_models import Domain, RandomModel, as_function, random_model
 
 _SECONDS_FOR_A_MODEL = 1.0  # propagation can creep over a wide domain one value at a time
@@ -72,7 +71,7 @@ def _check(solver: str | Solver, seed: int, only_linear: bool) -> str:
     model = random_model(random, is_linear=random.random() < 0.25 or only_linear)
     count = len(model.domains)
     plan = _random_plan(random, count)
-    interpret: Interpreter = random.choice([dfs, dfs, *ALL_INTERPRETERS])
+    interpret = random.choices(ALL_INTERPRETERS, weights=[3, 1, 1])[0]
     search = and_([_variable(d) for d in model.domains]) >> (lambda xs: _search(model, plan, xs))
     run = interpret(search, solver=solver, compiled=plan.compiled, time_limit=_SECONDS_FOR_A_MODEL)
 
