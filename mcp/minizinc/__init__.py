@@ -3,13 +3,13 @@
 from __future__ import annotations
 
 import os
-import tempfile
+import warnings
 from collections.abc import Sequence
 from pathlib import Path
 
 from ..monad import Search
 from .flatzinc import read_flatzinc
-from .model import Model, posted
+from .model import Model, checked, posted
 from .source import MiniZincError
 from .toolchain import flatten
 
@@ -26,8 +26,10 @@ def load(
     if Path(model).suffix.lower() == ".fzn":
         if data or define:
             raise MiniZincError("a FlatZinc file takes no data")
-        return posted(read_flatzinc(Path(model)))
-    with tempfile.TemporaryDirectory() as folder:
+        flatzinc = read_flatzinc(Path(model))
+    else:
         assignments = [define] if isinstance(define, str) else define
-        flat = flatten([Path(model), *map(Path, data)], assignments, Path(folder))
-        return posted(read_flatzinc(flat, str(model)))
+        flatzinc = flatten([Path(model), *map(Path, data)], assignments)
+    if checked(flatzinc).assumption:
+        warnings.warn(f"{model}: {flatzinc.assumption}", stacklevel=2)
+    return posted(flatzinc)

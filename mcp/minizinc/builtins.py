@@ -23,9 +23,6 @@ from ..expressions.functions import (
 from ..expressions.structures import circuit, count, cumulative, inverse, lex_less, no_overlap
 from ..expressions.terms import Variable
 
-# The widest exponent that `int_pow` works out: 2 ** 63 is past the integers of MiniZinc.
-_EXPONENTS = range(64)
-
 
 class Builtin(NamedTuple):
     signature: str
@@ -48,14 +45,15 @@ def truncated(a: Any, b: Any) -> tuple[Any, Any]:
     )
 
 
-def _power(x: Any, y: Any, z: Any) -> Any:
+def power(x: Any, y: Any, z: Any, most: int) -> Any:
+    """`x ** y == z`, where `y` can exceed `most` only for the bases -1, 0 and 1."""
     x, y, z = (minimum([e]) if isinstance(e, int) else e for e in (x, y, z))
     # Bases 1 and -1 repeat, and any other is too large or gives 0 outside the small exponents.
     cases = [(x == 1) & (z == 1), (x == -1) & (z == 1 - 2 * (y % 2)), (x == 0) & (y > 0) & (z == 0)]
     cases += [(y == 0) & (z == 1), (y == 1) & (z == x), (y < 0) & (abs(x) > 1) & (z == 0)]
     # Dividing down from `z`, where multiplying up from `x` would outgrow a solver's range.
     rest, divides, base = z, abs(x) > 1, x + (x == 0)
-    for exponent in _EXPONENTS[1:]:
+    for exponent in range(1, most + 1):
         rest, divides = rest // base, divides & (rest % base == 0)
         cases.append(divides & (y == exponent) & (rest == 1))
     return any_of(cases)
@@ -106,8 +104,9 @@ _PLAIN = {
     "int_times": Builtin("iii", lambda a, b, c: a * b == c),
     "int_div": Builtin("iii", lambda a, b, c: truncated(a, b)[0] == c),
     "int_mod": Builtin("iii", lambda a, b, c: truncated(a, b)[1] == c),
-    "int_pow": Builtin("iii", _power),
-    "int_pow_fixed": Builtin("ici", _power),
+    # `model.py` adds the last argument of `power`, from the domains.
+    "int_pow": Builtin("iii", power),
+    "int_pow_fixed": Builtin("ici", power),
     "int_min": Builtin("iii", lambda a, b, c: minimum([a, b]) == c),
     "int_max": Builtin("iii", lambda a, b, c: maximum([a, b]) == c),
     "array_int_minimum": Builtin("iI", lambda m, xs: bool(xs) and minimum(xs) == m),

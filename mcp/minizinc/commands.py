@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 import argparse
+import dataclasses
+import io
 import os
 import signal
 import sys
@@ -12,15 +14,17 @@ from pathlib import Path
 from typing import Any
 
 from ..interpreters.parallel.pool import MOST_WORKERS
+from .deadline import at_deadline
 from .flatzinc import read_flatzinc
+from .model import checked
 from .precompiler import precompile
 from .solving import Settings, solve
 from .source import MiniZincError
-from .toolchain import drive, register
+from .toolchain import drive, register, users_solver_folder
 
 _PASSED_ON = (
     *("all_solutions", "intermediate", "num_solutions", "free_search", "parallel", "random_seed"),
-    *("statistics", "time_limit", "engine", "tree", "progress"),
+    *("statistics", "engine", "progress"),
 )
 
 
@@ -116,11 +120,25 @@ def fzn_mcp(arguments: Sequence[str] | None = None) -> int:
     parser.add_argument("--tree", type=Path, help=argparse.SUPPRESS)
     parser.add_argument("--progress", action="store_true", help=argparse.SUPPRESS)
     parser.add_argument("--compiled-from", help=argparse.SUPPRESS)
+    parser.add_argument("--deadline", type=float, help=argparse.SUPPRESS)
+    parser.add_argument("--remove", type=Path, help=argparse.SUPPRESS)  # to show that it started
     options = parser.parse_args(arguments)
     settings = _settings(options)
-    return _reporting(
-        lambda: solve(read_flatzinc(options.file, options.compiled_from), settings, sys.stdout)
-    )
+    if options.deadline is not None:
+        settings = dataclasses.replace(settings, deadline=options.deadline)
+
+    def work() -> None:
+        if options.remove:
+            options.remove.unlink()
+        _solve_flatzinc(options.file, settings, options.compiled_from)
+
+    return _reporting(work)
+
+
+def _solve_flatzinc(path: Path, settings: Settings, compiled_from: str | None = None) -> None:
+    with at_deadline(settings.deadline):
+        flatzinc = checked(read_flatzinc(path, compiled_from))
+    solve(flatzinc, settings, sys.stdout)
 
 
 def _solve(options: argparse.Namespace) -> int:
@@ -133,18 +151,26 @@ def _solve(options: argparse.Namespace) -> int:
     if options.model.suffix.lower() == ".fzn":
         if options.data or options.defines:
             raise MiniZincError("a FlatZinc file takes no data")
-        solve(read_flatzinc(options.model), settings, sys.stdout)
+        _solve_flatzinc(options.model, settings)
         return 0
     given = {name: getattr(options, name) for name in _PASSED_ON}
+    given |= {"compiled_from": options.model, "deadline": settings.deadline}
+    given |= {"tree": tree and tree.absolute()}
     ours = [
         f"--{name.replace('_', '-')}" + ("" if value is True else f"={value}")
-        for name, value in (given | {"compiled_from": options.model}).items()
+        for name, value in given.items()
         if value is not None and value is not False
     ]
     # It holds back all but the last solution of an optimisation, unless it is told.
     prints_each = settings.intermediate or settings.most_solutions
     own = ["-a"] if settings.all_solutions else ["-i"] if prints_each else []
-    return drive([options.model, *options.data], options.defines, own, ours)
+    return drive([options.model, *options.data], options.defines, own, ours, settings.deadline)
+
+
+def _precompile(model: Path) -> None:
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(encoding="utf-8")  # the only encoding that MiniZinc reads
+    print(precompile(model), end="")
 
 
 def monadic_cp(arguments: Sequence[str] | None = None) -> int:
@@ -167,7 +193,7 @@ def monadic_cp(arguments: Sequence[str] | None = None) -> int:
     precompiling.add_argument("model", type=Path, metavar="MODEL.mzn")
 
     registering = commands.add_parser("register", help="make `minizinc --solver mcp` work")
-    registering.add_argument("--dir", type=Path, help="by default ~/.minizinc/solvers")
+    registering.add_argument("--dir", type=Path, help="by default, where MiniZinc looks")
 
     options, rest = parser.parse_known_args(arguments)
     if options.command == "solve" and not any(word.startswith("-") for word in rest):
@@ -176,9 +202,7 @@ def monadic_cp(arguments: Sequence[str] | None = None) -> int:
         parser.error(f"unrecognized arguments: {' '.join(rest)}")
     work: dict[str, Callable[[], int | None]] = {
         "solve": lambda: _solve(options),
-        "precompile": lambda: print(precompile(options.model), end=""),
-        "register": lambda: print(
-            f"wrote {register(options.dir or Path.home() / '.minizinc/solvers')}"
-        ),
+        "precompile": lambda: _precompile(options.model),
+        "register": lambda: print(f"wrote {register(options.dir or users_solver_folder())}"),
     }
     return _reporting(work[options.command], is_solving=options.command == "solve")

@@ -69,6 +69,7 @@ class FlatZinc:
     objective: Any = None
     annotations: list[Call] = field(default_factory=list)
     is_generated: bool = False  # so that its own lines mean nothing to the user
+    assumption: str | None = None  # about missing bounds. Every proof rests on it
 
     def error(self, token: int, cause: str) -> MiniZincError:
         if self.is_generated:
@@ -92,10 +93,19 @@ def read_flatzinc(path: Path, generated_from: str | None = None) -> FlatZinc:
     return model
 
 
+def _tokens(text: str) -> list[str]:
+    """Found a batch at a time, since Python sees no Ctrl-C during one call of `findall`."""
+    tokens: list[str] = []
+    matches = _TOKEN.finditer(text)
+    while batch := [found[0] for found in itertools.islice(matches, 10_000)]:
+        tokens += [t for t in batch if t[0] != "%" and t[:2] != "/*"]
+    return tokens
+
+
 class _Parser:
     def __init__(self, model: FlatZinc) -> None:
         self.model = model
-        self.tokens = [t for t in _TOKEN.findall(model.text) if t[0] != "%" and t[:2] != "/*"]
+        self.tokens = _tokens(model.text)
         self.tokens += [_END] * 3
         self.at = 0
         self.names: dict[str, Any] = {"true": True, "false": False}

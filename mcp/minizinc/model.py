@@ -10,11 +10,11 @@ from ..expressions.flat import Flat
 from ..expressions.functions import all_different, all_of
 from ..expressions.terms import Variable
 from ..monad import Search, pure
+from ..polling import polled
 from ..protocol import Context, Primitive
-from .builtins import BUILTINS, as_flat
+from .bounds import give_bounds
+from .builtins import BUILTINS, as_flat, power
 from .flatzinc import Call, Declared, FlatZinc, IntSet
-
-UNBOUNDED = 2**31 - 2  # the range of a `var int`, as in Gecode
 
 
 class Model(dict[str, Any]):
@@ -38,14 +38,22 @@ class Model(dict[str, Any]):
         return self._made[value] if isinstance(value, Declared) else value
 
 
-def posted(flatzinc: FlatZinc) -> Search[Model]:
+def checked(flatzinc: FlatZinc) -> FlatZinc:
+    """The model, once its constraints are known to be valid and each variable has a domain."""
     for call in flatzinc.constraints:
         _check(flatzinc, call)
+    flatzinc.assumption = give_bounds(flatzinc)
+    return flatzinc
+
+
+def posted(flatzinc: FlatZinc) -> Search[Model]:
+    """The model must have been `checked`."""
 
     def step(node: Context) -> Search[Model]:
         made, flats = _variables(node, flatzinc.variables)
         others = []
         for call in flatzinc.constraints:
+            node.poll()
             args = [
                 [made.get(x, x) for x in arg] if type(arg) is list else made.get(arg, arg)
                 for arg in call.args
@@ -65,11 +73,12 @@ def posted(flatzinc: FlatZinc) -> Search[Model]:
 
 def _variables(node: Context, declared: list[Declared]) -> tuple[dict[Any, Variable], list[Flat]]:
     batches = defaultdict(list)
-    for x in declared:
-        domain = ((-UNBOUNDED, UNBOUNDED),) if x.domain is None else x.domain or ((1, 0),)
+    for x in polled(declared, node.poll):
+        domain = x.domain or ((1, 0),)
         batches[domain[0][0], domain[-1][1], bool if x.is_bool else int].append(x)
     made: dict[Any, Variable] = {}
     for (lo, hi, kind), batch in batches.items():
+        node.poll()
         made.update(
             zip(batch, node._new_variables(lo, hi, kind, [x.name for x in batch]), strict=True)
         )
@@ -83,11 +92,20 @@ def _constraint(flatzinc: FlatZinc, call: Call, args: list[Any]) -> Any:
         return all_different(
             args[0], next((h for h in hints if h in ("bounds", "domain")), "value")
         )
+    if call.name in ("int_pow", "int_pow_fixed"):
+        # No base beyond 1 has more factors than the result has bits.
+        most = min(_magnitude(call.args[1]), _magnitude(call.args[2]).bit_length())
+        return power(args[0], args[1], args[2], most)
     try:
         return BUILTINS[call.name, len(args)].make(*args)
     except ValueError as error:
         cause = "its arrays do not fit each other" if "zip" in str(error) else error
         raise flatzinc.error(call.token, f"{call.name}: {cause}") from None
+
+
+def _magnitude(x: Declared | int) -> int:
+    ends = [end for piece in x.domain or () for end in piece] if isinstance(x, Declared) else [x]
+    return max(map(abs, ends), default=0)
 
 
 _TYPES: dict[str, set[type]] = {"i": {Declared, int, bool}, "c": {int}, "s": {IntSet}}

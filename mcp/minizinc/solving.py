@@ -2,23 +2,27 @@
 
 from __future__ import annotations
 
+import contextlib
+import hashlib
 import sys
 import time
 import warnings
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any, TextIO
+from typing import Any, TextIO, TypeVar
 
 from ..errors import Unsupported
 from ..interpreters.parallel import parallel
 from ..interpreters.run import Run
 from ..solvers import find_solver
 from ..view import trace
+from .deadline import at_deadline
 from .flatzinc import Declared, FlatZinc, IntSet, Output
-from .model import UNBOUNDED
 from .source import MiniZincError
 from .strategy import Strategy
+
+A = TypeVar("A")
 
 TREE_NODES = 20_000
 
@@ -39,21 +43,24 @@ class Settings:
 
 
 def solve(flatzinc: FlatZinc, settings: Settings, out: TextIO) -> None:
-    engine = settings.engine
-    if engine == "auto":
-        try:
-            find_solver(engine := "gecode")
-        except ImportError:
-            engine = "fd"
     solving = _Solving(flatzinc, settings, out)
     with warnings.catch_warnings():
         warnings.showwarning = solving.warn  # type: ignore[assignment]
         try:
-            solving.run(engine)
+            solving.run()
         except Unsupported as refusal:
-            if settings.engine != "auto" or engine == "fd" or solving.has_printed:
-                raise MiniZincError(f"{flatzinc.name}: {refusal}") from None
-            solving.run("fd")  # whose integers have no limit
+            raise MiniZincError(f"{flatzinc.name}: {refusal}") from None
+
+
+def _engines(wanted: str) -> list[str]:
+    """The solvers to try, in turn. The built-in one comes last, as its integers have no limit."""
+    if wanted != "auto":
+        return [wanted]
+    try:
+        find_solver("gecode")
+    except ImportError:
+        return ["fd"]
+    return ["gecode", "fd"]
 
 
 class _Warner:
@@ -72,16 +79,51 @@ class _Warner:
         return _Warner, (True,)  # each worker builds the same search again
 
 
-class _Solving:
-    def __init__(self, flatzinc: FlatZinc, settings: Settings, out: TextIO) -> None:
-        self.flatzinc, self.settings, self.out = flatzinc, settings, out
-        self.has_printed = False
-        self.warn = _Warner()
+class _Printer:
+    """Prints solutions. If a second solver starts afresh, it leaves out what is no news."""
+
+    def __init__(self, goal: str, prints_each: bool, out: TextIO) -> None:
+        self.goal, self.prints_each, self.out = goal, prints_each, out
+        self.found = 0
+        self.held_back: list[str] = []
+        self.best: Any = None
+        self.printed: set[bytes] = set()  # digests, which take less memory
+        self.newest: bytes | None = None
+        self.ends_on_newest = True  # was the search's latest solution the last to be printed?
 
     def write(self, lines: list[str]) -> None:
-        self.has_printed = True
         self.out.write("".join(f"{line}\n" for line in lines))
         self.out.flush()
+
+    def offer(self, lines: list[str], objective: Any, may_start_again: bool) -> None:
+        if self.goal != "satisfy":
+            cost = objective if self.goal == "minimize" else -objective
+            if self.found and cost >= self.best:
+                return
+            self.best = cost
+        elif self.prints_each and (may_start_again or self.printed):
+            digest = hashlib.blake2b("".join(lines).encode(), digest_size=16).digest()
+            if digest in self.printed:
+                self.ends_on_newest = digest == self.newest
+                return
+            self.newest, self.ends_on_newest = digest, True
+            if may_start_again:
+                self.printed.add(digest)
+        self.found += 1
+        if self.prints_each:
+            self.write(lines)
+        else:
+            self.held_back = lines
+
+
+class _Solving:
+    def __init__(self, flatzinc: FlatZinc, settings: Settings, out: TextIO) -> None:
+        self.flatzinc, self.settings = flatzinc, settings
+        self.engines = _engines(settings.engine)
+        prints_each = settings.all_solutions or settings.intermediate or settings.most_solutions
+        self.printer = _Printer(flatzinc.goal, bool(prints_each), out)
+        self.warn = _Warner()
+        self.latest_run: Run[Any] | None = None
 
     def strategy(self) -> Strategy:
         wants_all = bool(self.settings.all_solutions or self.settings.most_solutions)
@@ -97,54 +139,75 @@ class _Solving:
                 self.warn(f"-p is ignored: {missing}")
         return strategy.interpreter(strategy.search, **options)
 
-    def run(self, engine: str) -> None:
-        settings = self.settings
-        strategy = self.strategy()
-        left = settings.deadline and max(settings.deadline - time.monotonic(), 0)
-        options: Any = {"solver": engine, "seed": settings.seed, "time_limit": left}
-        run = self.start(strategy, progress=settings.progress, **options)
+    def run(self) -> None:
+        is_proved = False
+        with contextlib.suppress(KeyboardInterrupt):
+            is_proved = self.on_each_engine(self.search)
+        if self.printer.found:
+            self.printer.write(self.printer.held_back + ["=========="] * is_proved)
+        else:
+            self.printer.write(["=====UNSATISFIABLE=====" if is_proved else "=====UNKNOWN====="])
+        if self.latest_run is not None and self.settings.statistics:
+            self.printer.write(_statistics(self.latest_run, len(self.flatzinc.variables)))
+        if self.latest_run is not None and self.settings.tree:
+            self.on_each_engine(self.save_tree)
 
+    def on_each_engine(self, work: Callable[[], A]) -> A:
+        while True:
+            try:
+                return work()
+            except Unsupported:
+                if len(self.engines) == 1:
+                    raise
+                del self.engines[0]
+
+    def options(self) -> Any:
+        deadline = self.settings.deadline
+        left = deadline and max(deadline - time.monotonic(), 0)
+        return {"solver": self.engines[0], "seed": self.settings.seed, "time_limit": left}
+
+    def search(self) -> bool:
+        """Offers each solution to the printer. Returns whether it proved that there is no other."""
+        settings, printer = self.settings, self.printer
+        with at_deadline(settings.deadline):
+            strategy = self.strategy()
         runs_to_its_end = self.flatzinc.goal != "satisfy" or strategy.is_custom
-        prints_each = settings.all_solutions or settings.intermediate or settings.most_solutions
         wants_one = not (runs_to_its_end or settings.all_solutions or settings.most_solutions)
-        unprinted: list[str] = []
-        found = 0
-        try:
+        with self.start(strategy, progress=settings.progress, **self.options()) as run:
+            self.latest_run = run
             for values in run:
                 known = dict(zip(strategy.shown, values, strict=True))
-                unprinted = [*(_assignment(o, known) for o in self.flatzinc.outputs), "----------"]
-                found += 1
-                if prints_each:
-                    lines, unprinted = unprinted, []
-                    self.write(lines)
-                if wants_one or found == settings.most_solutions:
+                lines = [*(_assignment(o, known) for o in self.flatzinc.outputs), "----------"]
+                objective = known.get(self.flatzinc.objective, self.flatzinc.objective)
+                printer.offer(lines, objective, may_start_again=len(self.engines) > 1)
+                if wants_one:
+                    return False
+                if printer.found == settings.most_solutions:
                     break
-        except KeyboardInterrupt:
-            pass
-        finally:
-            run.close()
-        self.write(unprinted + self.verdict(run, strategy, found, wants_one))
-        if settings.statistics:
-            self.write(_statistics(run, len(self.flatzinc.variables)))
-        if settings.tree:
-            again, nodes = self.strategy(), max(min(run.stats.nodes, TREE_NODES), 1)
-            options["time_limit"] = None if nodes > 1 else left
-            trace(again.search, again.interpreter, nodes, **options).save(settings.tree)
+        return run.exhaustive and self.may_claim_a_proof(strategy)
 
-    def verdict(self, run: Run[Any], strategy: Strategy, found: int, wants_one: bool) -> list[str]:
-        is_proved = run.exhaustive and not (found and wants_one)
-        if is_proved and strategy.had_a_false_leaf:
-            is_proved = False
+    def may_claim_a_proof(self, strategy: Strategy) -> bool:
+        if strategy.had_a_false_leaf:
             self.warn(
                 "a leaf of the search annotation had no completion, and may have moved a bound, so "
                 "nothing is proved: have the annotation label more of the variables"
             )
-        if is_proved and strategy.still_unbounded:
-            name = strategy.still_unbounded[0].name
-            self.warn(f"{name} has no bounds, so only values within {UNBOUNDED:,} of 0 were tried")
-        if found:
-            return ["=========="] * is_proved
-        return ["=====UNSATISFIABLE=====" if is_proved else "=====UNKNOWN====="]
+            return False
+        if strategy.keeps_state and not self.printer.ends_on_newest:
+            self.warn(
+                "the search began again on the built-in solver, and ended on a solution that was "
+                "printed earlier, so the last one is not proved the best: use --engine fd"
+            )
+            return False
+        if self.flatzinc.assumption:
+            self.warn(self.flatzinc.assumption)
+        return True
+
+    def save_tree(self) -> None:
+        assert self.latest_run is not None and self.settings.tree
+        again, nodes = self.strategy(), max(min(self.latest_run.stats.nodes, TREE_NODES), 1)
+        options = self.options() | ({"time_limit": None} if nodes > 1 else {})
+        trace(again.search, again.interpreter, nodes, **options).save(self.settings.tree)
 
 
 def _assignment(output: Output, known: Mapping[Declared, int]) -> str:

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import codecs
-import re
 from pathlib import Path
 
 MAX_BYTES = 500_000_000
@@ -40,5 +39,5 @@ def read_text(path: Path) -> str:
     except UnicodeDecodeError:
         if encoding != "utf-8-sig":
             raise MiniZincError(f"{path}: the file begins as {encoding}, but is damaged") from None
-        text = data.removeprefix(codecs.BOM_UTF8).decode("latin-1")
-    return re.sub(r"\r\n?", "\n", text.rstrip("\x1a"))
+        text = data.removeprefix(codecs.BOM_UTF8).decode("cp1252", errors="replace")
+    return text.rstrip("\x1a").replace("\r\n", "\n").replace("\r", "\n")

@@ -5,7 +5,6 @@ from __future__ import annotations
 from collections.abc import Callable, Sequence
 from typing import Any
 
-from ..expressions.functions import lb, ub
 from ..expressions.terms import Variable
 from ..interpreters.run import best_first, dfs
 from ..monad import Search, pure
@@ -19,7 +18,7 @@ from ..transformers.optimisation import bab, maximize
 from ..transformers.tap import tap
 from .annotations import RESTARTS, Builder, has_combinators, parts, words_in
 from .flatzinc import Declared, FlatZinc
-from .model import UNBOUNDED, Model, posted
+from .model import Model, posted
 
 _WIDE = 1000  # a wider domain is halved, not walked through
 _MANY = 2000  # among more variables, selecting one costs more than it gains
@@ -50,11 +49,10 @@ class Strategy:
         self.interpreter = best_first if self.is_ranked else dfs
         self.restarts = [a for a in self.annotations if a.name in RESTARTS]
         self.wants_all = wants_all
-        outputs = parts([output.value for output in flatzinc.outputs])
+        outputs = parts([*(output.value for output in flatzinc.outputs), flatzinc.objective])
         self.shown = list(dict.fromkeys(x for x in outputs if isinstance(x, Declared)))[::-1]
-        self.still_unbounded = [x for x in flatzinc.variables if x.domain is None]
         self._leaves = self._completed = 0
-        self.search = posted(flatzinc) >> self._note_unbounded >> self._over
+        self.search = posted(flatzinc) >> self._over
 
     @property
     def needs_one_core(self) -> str | None:
@@ -71,14 +69,6 @@ class Strategy:
         # Under an objective most leaves have no better completion. Only state makes that matter.
         matters = self.flatzinc.goal == "satisfy" or self.keeps_state
         return matters and self._leaves > self._completed
-
-    def _note_unbounded(self, model: Model) -> Search[Model]:
-        def note(ends: Sequence[tuple[int, int]]) -> None:
-            pairs = zip(self.still_unbounded, ends, strict=True)
-            self.still_unbounded = [x for x, (lo, hi) in pairs if max(-lo, hi) > UNBOUNDED // 1000]
-
-        ends = value([(lb(x), ub(x)) for x in model._resolve(self.still_unbounded)])
-        return tap(note, ends) >> pure(model)
 
     def _over(self, model: Model) -> Search[Any]:
         build, goal = Builder(self.flatzinc, model, self.warn), self.flatzinc.goal
@@ -136,10 +126,7 @@ class Strategy:
         return self._label(model, own) >> goal >> self._label(model, introduced)
 
     def _label(self, model: Model, declared: list[Declared]) -> Search[Any]:
-        is_wide = any(
-            x.domain is None or (x.domain and x.domain[-1][1] - x.domain[0][0] > _WIDE)
-            for x in declared
-        )
+        is_wide = any(x.domain and x.domain[-1][1] - x.domain[0][0] > _WIDE for x in declared)
         var = "dom_w_deg" if self.is_free or len(declared) <= _MANY else "input_order"
         xs: Sequence[Variable] = model._resolve(declared)
         return base_search(xs, var, "split" if is_wide else "min")

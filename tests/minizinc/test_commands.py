@@ -56,6 +56,7 @@ def installed(tmp_path_factory):
     (next(home.glob("env/lib/*/site-packages")) / "libraries.pth").write_text(libraries)
     environment = os.environ | {
         "HOME": str(home),
+        "PYTHONPATH": "",
         "PATH": f"{home / 'env/bin'}:{os.environ['PATH']}",
     }
 

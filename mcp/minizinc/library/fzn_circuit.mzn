@@ -1,6 +1,6 @@
 % FlatZinc forgets where an array begins, so that is passed on.
-predicate mcp_circuit(array[int] of var int: x, int: first);
+predicate mcp_circuit(array[int] of var int: xs, int: first);
 
 % For MiniZinc, no place is its own successor, not even the only one.
-predicate fzn_circuit(array[int] of var int: x) =
-  if length(x) <= 1 then length(x) = 0 else mcp_circuit(x, min(index_set(x))) endif;
+predicate fzn_circuit(array[int] of var int: xs) =
+  if length(xs) <= 1 then length(xs) = 0 else mcp_circuit(xs, min(index_set(xs))) endif;
