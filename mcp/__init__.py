@@ -7,9 +7,9 @@ from typing import TYPE_CHECKING
 from .errors import NotFixed, Unsupported
 from .expressions.flat import Flat
 from .expressions.functions import (
-    all_different,
     all_of,
     any_of,
+    count,
     element,
     implies,
     lb,
@@ -18,10 +18,17 @@ from .expressions.functions import (
     minimum,
     not_,
     size,
-    table,
     ub,
 )
-from .expressions.structures import circuit, count, cumulative, inverse, lex_less, no_overlap
+from .expressions.globals import (
+    all_different,
+    circuit,
+    cumulative,
+    inverse,
+    lex_less,
+    no_overlap,
+    table,
+)
 from .expressions.terms import Expr, Variable
 from .interpreters.parallel import parallel, race
 from .interpreters.queues import Queue

@@ -94,6 +94,25 @@ MISTAKES = [
     (lambda: list(dfs(int_var(0, 1) >> post(leaked() == 1))), ValueError, "old.*another run"),
     (lambda: list(dfs(base_search([leaked()]))), ValueError, "another run"),
     (lambda: list(dfs(value(dfs(let(0, pure)).first().unwrap()))), ValueError, "another run"),
+    (with_xy(lambda x, y: post(all_different({0: x, 1: y}))), TypeError, r"all_diff.*\.values\(\)"),
+    (with_xy(lambda x, y: base_search({(0, 1): x})), TypeError, r"base_search.*\.values\(\)"),
+    (with_xy(lambda x, y: no_overlap([x, y], {0: 3, 1: 3})), TypeError, r"no_overlap.*\.values"),
+    (with_xy(lambda x, y: element({0: x, 1: y}, x)), TypeError, r"element.*\.values\(\)"),
+    (with_xy(lambda x, y: maximum({0: x, 1: y})), TypeError, r"maximum.*\.values\(\)"),
+    (with_xy(lambda x, y: all_of({True: x == y})), TypeError, r"all_of.*\.values\(\)"),
+    (with_xy(lambda x, y: table([x, y], [{0: 2, 1: 2}])), TypeError, r"row.*\.values\(\)"),
+    (with_xy(lambda x, y: table({x, y}, [(0, 1)])), TypeError, "to table, and a set"),
+    (with_xy(lambda x, y: table([x, y], [{1, 0}])), TypeError, "row of a table, and a set"),
+    (with_xy(lambda x, y: element({x, y}, 0)), TypeError, "to element, and a set"),
+    (with_xy(lambda x, y: circuit(frozenset([x, y]))), TypeError, "to circuit, and a set"),
+    (with_xy(lambda x, y: cumulative([x, y], [1, 1], {2, 1}, 2)), TypeError, "cumulative, and a"),
+    (with_xy(lambda x, y: lex_less([x, y], {x, y})), TypeError, "to lex_less, and a set"),
+    (with_xy(lambda x, y: base_search({x, y})), TypeError, "to base_search, and a set"),
+    (with_xy(lambda x, y: value([{x, y}])), TypeError, "to value, and a set"),
+    (lambda: and_({pure(1), pure(2)}), TypeError, "to and_, and a set"),
+    (with_xy(lambda x, y: all_different(x, y)), TypeError, r"write all_different\(\[x, y\]\)"),
+    (with_xy(lambda x, y: (x > 0).implies(y > 0)), AttributeError, r"implies\(a, b\)"),
+    (with_xy(lambda x, y: (x + 1).lb), AttributeError, r"x\[0\] \+ 1 has no .lb.*lb\(e\)"),
     (from_another_branch, ValueError, "left.*another branch"),
 ]
 
@@ -119,3 +138,24 @@ def test_numpy_numbers_are_no_mistake():
 
     found = set(dfs(int_vars(two, np.int8(0), two) >> model, seed=two))
     assert found == {(0, 1), (1, 2)} and all(type(v) is int for xs in found for v in xs)
+
+
+def test_sets_and_dictionaries_where_they_have_one_meaning():
+    def model(x, y):
+        apart = all_different({x, y}) & (maximum({x, y}) == 1) & (count({x, y}, 0) == 1)
+        listed = table({x: "a", y: "b"}, {(1, 0), (1, 1)})
+        shown = value({"x": x, "both": {0: [x, y]}, "keys": {y: "b"}})
+        return post(all_of({apart, listed})) >> base_search({x: "a", y: "b"}) >> shown
+
+    assert with_xy(model)() == [{"x": 1, "both": {0: (1, 0)}, "keys": (0,)}]
+
+
+@pytest.mark.parametrize("rest", [(), (pure(0),)], ids=["once", "at each node"])
+def test_a_refusal_names_the_constraint_and_its_line(rest):
+    def model(x, y):
+        return post((x != y) & (0.5 * x <= y + lb(y)), *rest)
+
+    with pytest.raises(Unsupported) as refusal:
+        with_xy(model)()
+    line = model.__code__.co_firstlineno + 1
+    assert f"is (0.5 * x[0]) <= (x[1] + 0), posted at {__file__}, line {line}" in str(refusal.value)

@@ -7,6 +7,7 @@ from math import inf
 from typing import NamedTuple
 
 from ..errors import Unsupported
+from ..polling import Poll, polled
 from . import operators as ops
 from . import ranges
 from .flat import FALSE, Flat, Target
@@ -38,11 +39,19 @@ def as_linear(literal: Literal) -> Linear:
 class Builder:
     """Every variable that it adds is fixed by propagation once the user's variables are."""
 
-    def __init__(self, target: Target) -> None:
-        self.target = target
+    def __init__(self, target: Target, poll: Poll = None) -> None:
+        self.target, self.poll = target, poll
+
+    def has_propagator(self, name: str) -> bool:
+        return name in self.target.global_constraints
+
+    def post(self, flat: Flat) -> None:
+        if self.poll is not None:
+            self.poll()
+        self.target.post(flat)
 
     def emit(self, name: str, *args: object) -> None:
-        self.target.post(Flat(name, args))
+        self.post(Flat(name, args))
 
     def fresh(self, lo: float, hi: float, kind: type = int) -> int:
         return self.target.add_variable(lo, hi, kind)
@@ -69,6 +78,9 @@ class Builder:
             self.require(Comparison("eq", difference(form, of_variable(variable))))
         return variable
 
+    def variables(self, forms: Sequence[Linear]) -> tuple[int, ...]:
+        return tuple(map(self.variable, polled(forms, self.poll)))
+
     def real_variable(self, form: Linear) -> int:
         variable = self.fresh(-inf, inf, float)
         self.require(Comparison("eq", difference(form, of_variable(variable))))
@@ -79,7 +91,7 @@ class Builder:
     def require(self, comparison: Comparison) -> None:
         flat = comparison.flat()
         if flat is not True:
-            self.target.post(flat or FALSE)
+            self.post(flat or FALSE)
 
     def reify(self, comparison: Comparison, onto: Literal | None = None) -> Literal:
         """A literal that is true just when the comparison is: `onto`, if one is given."""
@@ -126,7 +138,7 @@ class Builder:
             self.require(Comparison("le", Linear({variable: -1}, allowed[0][0])))
             self.require(Comparison("le", Linear({variable: 1}, -allowed[0][1])))
         else:
-            self.target.post(FALSE)
+            self.post(FALSE)
 
     def membership(self, form: Linear, allowed: Ranges) -> Literal:
         lo, hi = self.bounds(form)
@@ -155,13 +167,16 @@ class Builder:
 
     def extreme(self, op: ops.Operator, forms: Sequence[Linear]) -> Linear:
         result = self.fresh(*op.bounds(*map(self.bounds, forms)))
-        self.emit(f"array_int_{op.name}", result, tuple(map(self.variable, forms)))
+        self.emit(f"array_int_{op.name}", result, self.variables(forms))
         return of_variable(result)
 
     def count(self, forms: Sequence[Linear], value: Linear) -> Linear:
+        if not self.has_propagator("count_eq"):
+            equal = [self.reify(Comparison("eq", difference(form, value))) for form in forms]
+            return combination((1, as_linear(literal)) for literal in equal)
         result = self.fresh(0, len(forms))
         if forms:
-            self.emit("count_eq", tuple(map(self.variable, forms)), self.variable(value), result)
+            self.emit("count_eq", self.variables(forms), self.variable(value), result)
         return of_variable(result)
 
     def divide(self, a: Linear, b: Linear) -> tuple[Linear, Linear]:
@@ -190,7 +205,7 @@ class Builder:
         bounds = ops.ELEMENT.bounds(self.bounds(index), *map(self.bounds, items))
         result = self.fresh(*bounds)
         if any(item.terms for item in items):
-            variables = tuple(map(self.variable, items))
+            variables = self.variables(items)
             self.emit("array_var_int_element", self.variable(index), variables, result)
         else:
             constants = tuple(item.constant for item in items)

@@ -7,11 +7,20 @@ from collections.abc import Callable, Iterable, Mapping
 from fractions import Fraction
 from typing import Any
 
+from ..polling import Poll
 from .operators import UNKNOWN, Interval
 from .terms import VARIABLE, Call, Expr, Reading, Term, Variable
 
+_BETWEEN_POLLS = 1024  # subexpressions
 
-def postorder(roots: Iterable[Term], opens: Callable[[Call], bool] = lambda _: True) -> list[Expr]:
+
+def _always(_: Call) -> bool:
+    return True
+
+
+def postorder(
+    roots: Iterable[Term], opens: Callable[[Call], bool] = _always, poll: Poll = None
+) -> list[Expr]:
     """Each subexpression once, after its arguments. Only calls that `opens` are looked into."""
     order: list[Expr] = []
     seen: set[Expr] = set()
@@ -22,6 +31,8 @@ def postorder(roots: Iterable[Term], opens: Callable[[Call], bool] = lambda _: T
             order.append(e)
         elif e not in seen:
             seen.add(e)
+            if poll is not None and not len(seen) % _BETWEEN_POLLS:
+                poll()
             if isinstance(e, Call) and opens(e):
                 stack.append((e, True))
                 stack += [(arg, False) for arg in e.args[::-1] if isinstance(arg, Expr)]
@@ -35,18 +46,18 @@ class Program:
 
     __slots__ = ("leaves", "readings", "calls")
 
-    def __init__(self, e: Expr, opens: Callable[[Call], bool] = lambda _: True) -> None:
-        order = postorder([e], opens)
+    def __init__(self, e: Expr, opens: Callable[[Call], bool] = _always, poll: Poll = None) -> None:
+        order = postorder([e], opens, poll)
         self.calls = [step for step in order if isinstance(step, Call) and opens(step)]
         self.leaves = [step for step in order if not (isinstance(step, Call) and opens(step))]
         self.readings = [leaf for leaf in self.leaves if isinstance(leaf, Reading)]
 
 
-def program(e: Expr) -> Program:
+def program(e: Expr, poll: Poll = None) -> Program:
     try:
         return e._program
     except AttributeError:
-        e._program = Program(e)
+        e._program = Program(e, poll=poll)
         return e._program
 
 
@@ -123,6 +134,8 @@ def ground(e: Term, readings: Mapping[Any, Any]) -> Term:
                 done[call] = evaluate(done[call], read=readings.get)
             except (ZeroDivisionError, IndexError):
                 pass  # left for the enclosing constraint, which it makes false
+    if isinstance(done[e], Call):
+        done[e]._place = getattr(e, "_place", None)
     return done[e]  # type: ignore[no-any-return]
 
 

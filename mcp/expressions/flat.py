@@ -4,6 +4,7 @@ The names are FlatZinc's. A variable is its index in the solver's state, and a B
 variable. `docs/solvers.md` lists each name with its arguments.
 """
 
+from collections.abc import Collection
 from typing import Any, NamedTuple, Protocol
 
 
@@ -20,6 +21,8 @@ class Target(Protocol):
 
     @property
     def has_relaxation(self) -> bool: ...
+    @property
+    def global_constraints(self) -> Collection[str]: ...
     def add_variable(self, lo: Any, hi: Any, kind: type) -> int: ...
     def post(self, constraint: Flat) -> None: ...
     def bounds(self, variable: int) -> tuple[Any, Any]: ...

@@ -6,18 +6,19 @@ is a recursive call that does not use Python's stack.
 
 from __future__ import annotations
 
-from collections.abc import Generator, Iterable, Sequence
+from collections.abc import Generator, Iterable, Iterator, Sequence
 from typing import Any, TypeVar
 
 from ..errors import Unsupported
+from ..polling import Poll, polled
 from . import operators as ops
 from .builder import Builder, Literal, Signed, as_linear, negation
 from .evaluate import evaluate, postorder, program
 from .flat import Flat, Target
-from .global_constraints import POSTERS, NoPropagator
+from .globals.definition import GlobalOperator
 from .linear import Comparison, Linear, combination, difference, of_number
 from .ranges import complement
-from .terms import NONLINEAR, VARIABLE, Call, Expr, Term, Variable
+from .terms import NONLINEAR, VARIABLE, Call, Expr, Term, Variable, place_of
 from .unary import satisfying
 
 T = TypeVar("T")
@@ -27,13 +28,21 @@ Recursive = Generator[Any, Any, T]
 # where the term must be defined, so that those conditions are simply posted.
 Conditions = list[Literal] | None
 
+_STEPS_BETWEEN_POLLS = 16
 
-def post_constraint(target: Target, c: Term) -> None:
+
+def post_constraint(target: Target, c: Term, poll: Poll = None) -> None:
     """Post a constraint in which no reading is left."""
     if bound := _plain_bound(target, c):
         target.post(bound)
     elif c is not True:
-        _complete(_Flattener(target).require(c, True))
+        flattener = _Flattener(target, poll)
+        for part, truth in _conjuncts(c, True, poll):
+            try:
+                _complete(flattener.require_part(part, truth), poll)
+            except Unsupported as refusal:
+                shown = repr(part if truth else Call(ops.NOT, (part,)))
+                raise Unsupported(f"{refusal}\nThe constraint is {shown}{place_of(c)}") from None
 
 
 def _plain_bound(target: Target, c: Term) -> Flat | None:
@@ -47,14 +56,16 @@ def _plain_bound(target: Target, c: Term) -> Flat | None:
     return None
 
 
-def linear_form(target: Target, e: Term) -> Linear:
+def linear_form(target: Target, e: Term, poll: Poll = None) -> Linear:
     """`e` as a linear form, after posting whatever defines its non-linear parts."""
-    return _complete(_Flattener(target).linear([(1, e)], None))
+    return _complete(_Flattener(target, poll).linear([(1, e)], None), poll)
 
 
-def _complete(call: Recursive[T]) -> T:
-    stack, result = [call], None
+def _complete(call: Recursive[T], poll: Poll) -> T:
+    stack, result, steps = [call], None, 0
     while stack:
+        if poll is not None and not (steps := steps + 1) % _STEPS_BETWEEN_POLLS:
+            poll()
         try:
             stack.append(stack[-1].send(result))
             result = None
@@ -65,34 +76,36 @@ def _complete(call: Recursive[T]) -> T:
 
 
 class _Flattener:
-    def __init__(self, target: Target) -> None:
-        self.target = target
-        self.build = Builder(target)
+    def __init__(self, target: Target, poll: Poll) -> None:
+        self.target, self.poll = target, poll
+        self.build = Builder(target, poll)
         self.literals: dict[Expr, Literal] = {}
         self.functions: dict[tuple[Expr, bool], tuple[Linear, Conditions]] = {}
 
     def require(self, whole: Term, truth: bool) -> Recursive[None]:
         """Post that the constraint is `truth`."""
-        for c, wanted in _conjuncts(whole, truth):
-            if not isinstance(c, Call):
-                literal = yield self.literal(c)
-                self.build.clause([literal if wanted else negation(literal)])
-            elif c.op in ops.COMPARISONS and _is_linear(c.args):
-                self.build.reify((yield self.comparison(c, None)), onto=wanted)
-            elif not self.solved_outright(c, wanted):
-                yield self.require_compound(c, wanted)
+        for c, wanted in _conjuncts(whole, truth, self.poll):
+            yield self.require_part(c, wanted)
+
+    def require_part(self, c: Term, truth: bool) -> Recursive[None]:
+        if not isinstance(c, Call):
+            literal = yield self.literal(c)
+            self.build.clause([literal if truth else negation(literal)])
+        elif c.op in ops.COMPARISONS and _is_linear(c.args):
+            self.build.reify((yield self.comparison(c, None)), onto=truth)
+        elif not self.solved_outright(c, truth):
+            yield self.require_compound(c, truth)
 
     def require_compound(self, c: Call, truth: bool) -> Recursive[None]:
         if c.op is ops.AND or c.op is ops.OR:
             self.build.clause((yield self.disjuncts(c, truth)))
         elif not truth:
             self.build.clause([negation((yield self.literal(c)))])
-        elif c.op not in ops.COMPARISONS:
-            try:
-                POSTERS[c.op.name](self.build, (yield self.each_linear(c.args, None)), c.op.data)
-            except NoPropagator:
-                assert c.op.decompose is not None
-                yield self.require(c.op.decompose(*c.args), True)
+        elif isinstance(c.op, GlobalOperator):
+            yield self.require_global(c.op, c.args)
+        elif c.op not in ops.COMPARISONS:  # `member`
+            form = yield self.linear([(1, c.args[0])], None)
+            self.build.restrict(self.build.variable(form), c.op.data)
         elif sides := _equivalence(c):
             # `b == (x < y)` reifies the comparison onto `b`, with no variable in between.
             literal = yield self.literal(sides[0])
@@ -101,11 +114,27 @@ class _Flattener:
         else:
             self.build.require((yield self.comparison(c, None)))
 
+    def require_global(self, op: GlobalOperator, args: Sequence[Term]) -> Recursive[None]:
+        definition = op.definition
+        if definition.post(self.build, *op.grouped((yield self.each_linear(args, None)))):
+            return
+        if definition.connective is ops.OR:
+            self.build.clause((yield self.decomposed(op, args)))
+        else:
+            for part in definition.decompose(*op.grouped(args)):
+                yield self.require(part, True)
+
+    def decomposed(self, op: GlobalOperator, args: Sequence[Term]) -> Recursive[list[Literal]]:
+        literals = []
+        for part in op.definition.decompose(*op.grouped(args)):
+            literals.append((yield self.literal(part)))
+        return literals
+
     def solved_outright(self, c: Call, truth: bool) -> bool:
         """Turn a constraint on one variable into a domain, if that is what it is."""
         fixed: dict[Expr, int] = {}
         unfixed: list[tuple[int, int, int]] = []
-        for leaf in program(c).leaves:
+        for leaf in program(c, self.poll).leaves:
             assert isinstance(leaf, Variable)
             lo, hi = self.target.bounds(leaf._index)
             if leaf._is_real or (lo != hi and unfixed):
@@ -120,7 +149,7 @@ class _Flattener:
         if c.op.name == "member" and isinstance(c.args[0], Variable):
             allowed = c.op.data if truth else complement(c.op.data, lo, hi)
         else:
-            allowed = satisfying(c, truth, lo, hi, fixed)
+            allowed = satisfying(c, truth, lo, hi, fixed, self.poll)
         if allowed is not None:
             self.build.restrict(variable, allowed)
         return allowed is not None
@@ -150,16 +179,18 @@ class _Flattener:
             holds = self.build.reify((yield self.comparison(c, defined)))
         else:
             forms = yield self.each_linear(c.args, defined)
-            if c.op.decompose is None:
-                holds = self.build.membership(forms[0], c.op.data)
+            if isinstance(c.op, GlobalOperator):
+                is_any = c.op.definition.connective is ops.OR
+                join = self.build.disjunction if is_any else self.build.conjunction
+                holds = join((yield self.decomposed(c.op, c.args)))
             else:
-                holds = yield self.literal(c.op.decompose(*c.args))
+                holds = self.build.membership(forms[0], c.op.data)
         return self.build.conjunction([holds, *defined])
 
     def disjuncts(self, c: Call, truth: bool) -> Recursive[list[Literal]]:
         """Literals of which one is true just when the constraint is `truth`."""
         literals = []
-        for part, wanted in _conjuncts(c, not truth):
+        for part, wanted in _conjuncts(c, not truth, self.poll):
             literal = yield self.literal(part)
             literals.append(negation(literal) if wanted else literal)
         return literals
@@ -189,8 +220,8 @@ class _Flattener:
         for factor, e in parts:
             add(factor, e)
         # From the top down, so that a shared subexpression is visited once, with its full factor.
-        order = postorder([e for _, e in parts], _is_sum)
-        for e in reversed(order):
+        order = postorder([e for _, e in parts], _is_sum, self.poll)
+        for e in polled(order[::-1], self.poll):
             if isinstance(e, Call) and _is_sum(e):
                 factor, (a, b) = factors[e], e.args
                 if e.op is not ops.MUL:
@@ -199,12 +230,12 @@ class _Flattener:
                 else:
                     number, other = (b, a) if isinstance(a, Expr) else (a, b)
                     add(factor * number, other)
-        for e in order:
+        for e in polled(order, self.poll):
             if isinstance(e, Variable):
                 forms.append((factors[e], self.variable(e)))
             elif isinstance(e, Call) and not _is_sum(e):
                 forms.append((factors[e], (yield self.function(e, conditions))))
-        return combination(forms)
+        return combination(polled(forms, self.poll))
 
     def variable(self, x: Variable) -> Linear:
         lo, hi = self.target.bounds(x._index)
@@ -285,23 +316,23 @@ _RELATIONS = {
 }
 
 
-def _conjuncts(c: Term, truth: bool) -> list[tuple[Term, bool]]:
-    """The parts, each with its truth, that together say that `c` is `truth`."""
-    parts = []
+def _conjuncts(whole: Term, truth: bool, poll: Poll) -> Iterator[tuple[Term, bool]]:
+    """The parts, each with its truth, that together say that the whole is `truth`."""
     seen = set()
-    stack = [(c, truth)]
+    stack = [(whole, truth)]
     while stack:
         c, truth = stack.pop()
         if (id(c), truth) in seen:
             continue
         seen.add((id(c), truth))
+        if poll is not None and not len(seen) % _STEPS_BETWEEN_POLLS:
+            poll()
         if isinstance(c, Call) and c.op is ops.NOT:
             stack.append((c.args[0], not truth))
         elif isinstance(c, Call) and c.op is (ops.AND if truth else ops.OR):
             stack += [(arg, truth) for arg in reversed(c.args)]
         else:
-            parts.append((c, truth))
-    return parts
+            yield c, truth
 
 
 def _is_integral(e: Call) -> bool:

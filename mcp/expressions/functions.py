@@ -2,14 +2,12 @@
 
 from __future__ import annotations
 
-import reprlib
 from collections.abc import Iterable
-from itertools import combinations
 from typing import Any, SupportsIndex
 
-from ..errors import unknown_name
 from . import operators as ops
 from . import ranges
+from .arguments import terms
 from .evaluate import interval, program
 from .operators import Interval, Operator
 from .terms import (
@@ -28,14 +26,8 @@ from .terms import (
 )
 
 
-def terms(things: Iterable[TermLike], owner: str) -> tuple[Term, ...]:
-    if isinstance(things, Expr) or not isinstance(things, Iterable):
-        raise TypeError(f"{owner} takes a list, not {reprlib.repr(things)}: write {owner}([x, y])")
-    return tuple(map(term, things))
-
-
 def _some_terms(things: Iterable[TermLike], owner: str) -> tuple[Term, ...]:
-    if found := terms(things, owner):
+    if found := terms(things, owner, any_order=True):
         return found
     raise ValueError(f"{owner} needs at least one expression")
 
@@ -62,12 +54,14 @@ def not_(c: Constraint) -> Expr:
 
 def all_of(cs: Iterable[Constraint]) -> Expr:
     """Every one of the constraints holds."""
-    return Call(ops.AND, tuple(constraint(c, "all_of") for c in terms(cs, "all_of")))
+    return Call(
+        ops.AND, tuple(constraint(c, "all_of") for c in terms(cs, "all_of", any_order=True))
+    )
 
 
 def any_of(cs: Iterable[Constraint]) -> Expr:
     """At least one of the constraints holds."""
-    return Call(ops.OR, tuple(constraint(c, "any_of") for c in terms(cs, "any_of")))
+    return Call(ops.OR, tuple(constraint(c, "any_of") for c in terms(cs, "any_of", any_order=True)))
 
 
 def implies(a: Constraint, b: Constraint) -> Expr:
@@ -75,47 +69,9 @@ def implies(a: Constraint, b: Constraint) -> Expr:
     return Call(ops.OR, (not_(constraint(a, "implies")), constraint(b, "implies")))
 
 
-def all_different(es: Iterable[TermLike], strength: str = "value") -> Expr:
-    """No two of the expressions are equal.
-
-    Strength "value" prunes exactly as pairwise `!=` does. "bounds" also keeps only bounds, and
-    "domain" only values, that fit in with all the others.
-    """
-    if strength not in (strengths := ("value", "bounds", "domain")):
-        raise unknown_name("strength", strength, strengths)
-    op = Operator(
-        "all_different",
-        lambda *xs: len(set(xs)) == len(xs),
-        is_constraint=True,
-        data=strength,
-        decompose=lambda *xs: all_of(a != b for a, b in combinations(xs, 2)),
-    )
-    return Call(op, terms(es, "all_different"))
-
-
-def table(xs: Iterable[TermLike], rows: Iterable[Iterable[SupportsIndex]]) -> Expr:
-    """The values of `xs` are one of the rows."""
-    args = terms(xs, "table")
-    rows = list(rows)
-    if not all(isinstance(row, Iterable) for row in rows):
-        raise TypeError("table takes a list of rows: for the values of one variable, use member")
-    allowed = dict.fromkeys(tuple(integer(v, "a table's entry") for v in row) for row in rows)
-    for row in allowed:
-        if len(row) != len(args):
-            raise ValueError(f"table has {len(args)} columns, but the row {row} has {len(row)}")
-
-    def decompose(*es: Any) -> Expr:
-        cells = {(i, v): es[i] == v for row in allowed for i, v in enumerate(row)}
-        return any_of(all_of(cells[cell] for cell in enumerate(row)) for row in allowed)
-
-    op = Operator(
-        "table",
-        lambda *row: row in allowed,
-        is_constraint=True,
-        data=tuple(allowed),
-        decompose=decompose,
-    )
-    return Call(op, args)
+def count(es: Iterable[TermLike], value: TermLike) -> Expr:
+    """How many of the expressions equal `value`."""
+    return Call(ops.COUNT, (term(value), *terms(es, "count", any_order=True)))
 
 
 def member(x: TermLike, values: Iterable[SupportsIndex]) -> Expr:

@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 import operator
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from itertools import islice
 from typing import Any
 
 Number = int | float
@@ -25,8 +26,13 @@ class Operator:
     """For an operator that can be undefined: is it defined all over these intervals?"""
     data: Any = None
     """The constant part of a global constraint, such as the rows of a table."""
-    decompose: Callable[..., Any] | None = None
-    """For a global constraint: the same in simpler constraints, given its arguments."""
+    sizes: tuple[int | None, ...] = ()
+    """If the arguments were written as lists: the length of each, or None for a lone term."""
+
+    def grouped(self, args: Sequence[Any]) -> list[Any]:
+        """The arguments, in the lists in which they were written."""
+        rest = iter(args)
+        return [next(rest) if size is None else list(islice(rest, size)) for size in self.sizes]
 
     def __reduce_ex__(self, protocol: Any) -> Any:
         """Those below are compared by identity, so they are pickled by name."""

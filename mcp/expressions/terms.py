@@ -6,7 +6,8 @@ import math
 import numbers
 import operator
 import reprlib
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from types import FrameType
 from typing import TYPE_CHECKING, Any, NoReturn, SupportsIndex, TypeAlias
 
 from . import operators as ops
@@ -39,7 +40,30 @@ def _connective(op: Operator) -> Callable[[Expr, Constraint], Expr]:
     return method
 
 
-class Expr:
+def _missing(name: str, advice: str) -> Any:
+    def refuse(e: object) -> NoReturn:
+        raise AttributeError(f"{e!r} has no .{name}: {advice}")
+
+    return property(refuse)
+
+
+class _Advice:
+    """Attributes that people expect from other libraries, each with what to write here."""
+
+    __slots__ = ()
+    if not TYPE_CHECKING:
+        implies = _missing("implies", "write implies(a, b)")
+        only_enforce_if = _missing("only_enforce_if", "write implies(condition, c)")
+        OnlyEnforceIf = _missing("OnlyEnforceIf", "write implies(condition, c)")
+        Not = _missing("Not", "write ~c")
+        value = _missing("value", "write `n = yield value(e)`")
+        lb = _missing("lb", "only a variable has. Write lb(e), and value(lb(e)) for the number")
+        ub = _missing("ub", "only a variable has. Write ub(e), and value(ub(e)) for the number")
+        size = _missing("size", "only a variable has. Write size(e)")
+        values = _missing("values", "only a variable has")
+
+
+class Expr(_Advice):
     """An immutable expression. A constraint is an expression that counts as 0 or 1."""
 
     __slots__ = ("_flags", "_is_constraint", "_program")
@@ -104,7 +128,8 @@ class Expr:
 class Call(Expr):
     """An operator, applied to terms."""
 
-    __slots__ = ("op", "args")
+    __slots__ = ("op", "args", "_place")
+    _place: tuple[str, int] | None  # the file and line that posted it, for error messages
 
     def __init__(self, op: Operator, args: tuple[Term, ...]) -> None:
         self.op = op
@@ -222,6 +247,17 @@ def integer(thing: object, place: str) -> int:
     raise TypeError(f"{place} must be an integer, not {reprlib.repr(thing)}{advice}")
 
 
+def note_place(c: Constraint, frame: FrameType) -> None:
+    """Remember which line of the user's posts `c`."""
+    if isinstance(c, Call):
+        c._place = frame.f_code.co_filename, frame.f_lineno
+
+
+def place_of(c: Term) -> str:
+    place = getattr(c, "_place", None)
+    return f", posted at {place[0]}, line {place[1]}" if place else ""
+
+
 def _is_numpy_bool(thing: object) -> bool:
     return type(thing).__module__ == "numpy" and type(thing).__name__ in ("bool", "bool_")
 
@@ -235,8 +271,18 @@ def _show(e: Term, depth: int, nested: bool = False) -> str:
         return f"-{_show(e.args[1], depth - 1, nested=True)}"
     name = e.op.name
     infix = not name.isidentifier()
-    shown = [_show(arg, depth - 1, infix) for arg in e.args[:8]] + ["..."] * (len(e.args) > 8)
+    shown = _shown_items(e.op.grouped(e.args) if e.op.sizes else e.args, depth - 1, infix)
     if not infix:
         return f"{name}({', '.join(shown)})"
     text = f" {name} ".join(shown) or str(e.op.apply())
     return f"({text})" if nested else text
+
+
+def _shown_items(items: Sequence[Any], depth: int, nested: bool = False) -> list[str]:
+    shown = [
+        f"[{', '.join(_shown_items(item, depth))}]"
+        if isinstance(item, list)
+        else _show(item, depth, nested)
+        for item in items[:8]
+    ]
+    return shown + ["..."] * (len(items) > 8)

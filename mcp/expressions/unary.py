@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 
+from ..polling import Poll
 from .evaluate import evaluate, interval
 from .ranges import Ranges, merged
 from .terms import Expr
@@ -11,7 +12,9 @@ MAX_STEPS = 15_000
 _TRY_EACH_BELOW = 16
 
 
-def satisfying(c: Expr, truth: bool, lo: int, hi: int, fixed: Mapping[Expr, int]) -> Ranges | None:
+def satisfying(
+    c: Expr, truth: bool, lo: int, hi: int, fixed: Mapping[Expr, int], poll: Poll
+) -> Ranges | None:
     """The values in `lo..hi` of the one leaf not in `fixed` for which `c` is `truth`.
 
     None if finding them takes more than `MAX_STEPS`.
@@ -20,6 +23,8 @@ def satisfying(c: Expr, truth: bool, lo: int, hi: int, fixed: Mapping[Expr, int]
     open_ranges = [(lo, hi)]
     steps = 0
     while open_ranges:
+        if poll is not None:
+            poll()
         lo, hi = open_ranges.pop()
         if hi - lo < _TRY_EACH_BELOW:
             found += [(v, v) for v in range(lo, hi + 1) if _holds(c, v, fixed) == truth]

@@ -8,6 +8,7 @@ from random import Random
 from typing import Any
 
 from ..errors import Inconsistent, NotFixed, Unsupported
+from ..expressions.arguments import nested_terms
 from ..expressions.builder import Builder
 from ..expressions.evaluate import Program, evaluate, ground, program
 from ..expressions.flat import Flat
@@ -85,7 +86,7 @@ class TreeNode:
             return self.state
         state = self._own_state()
         for c in self.pending:
-            post_constraint(state, c)
+            post_constraint(state, c, self.origin.loop.poll)
         if not (state.propagate() if self.decision is None else state.commit(self.decision)):
             raise Inconsistent
         self.decision, self.pending = None, ()
@@ -98,8 +99,8 @@ class TreeNode:
         """`e` with the present values of its readings."""
         if not isinstance(e, Expr):
             return e
-        steps = program(e)
-        for leaf in steps.leaves:
+        steps = program(e, self.origin.loop.poll)
+        for leaf in polled(steps.leaves, self.origin.loop.poll):
             if isinstance(leaf, Variable):
                 self.origin.require(leaf)
         return ground(e, {reading: term(reading._read(self)) for reading in steps.readings})
@@ -150,7 +151,8 @@ class TreeNode:
             return e
 
     def _variable_for(self, e: Term, grounded: Term) -> Variable:
-        build, form = Builder(self.state), linear_form(self.state, grounded)
+        poll = self.origin.loop.poll
+        build, form = Builder(self.state, poll), linear_form(self.state, grounded, poll)
         if form.is_real:
             return Variable(build.real_variable(form), e, self.origin, float)
         return Variable(build.variable(form), e, self.origin, int)
@@ -167,8 +169,7 @@ class TreeNode:
 
     def eval(self, e: Any) -> Any:
         if not isinstance(e, Expr):
-            is_sequence = isinstance(e, Iterable) and not isinstance(e, str | Search)
-            return tuple(map(self.eval, e)) if is_sequence else term(e)
+            return self._eval_each(e if type(e) is int else nested_terms(e, "eval"))
         try:
             return evaluate(e, self.read)
         except NotFixed:
@@ -180,6 +181,13 @@ class TreeNode:
                 raise
             steps = Program(e, opens=lambda call: call not in fixed)
             return evaluate(e, lambda leaf: self.read(fixed.get(leaf, leaf)), steps)
+
+    def _eval_each(self, es: Any) -> Any:
+        if isinstance(es, dict):
+            return {key: self._eval_each(e) for key, e in es.items()}
+        if isinstance(es, tuple):
+            return tuple(map(self._eval_each, es))
+        return self.eval(es) if isinstance(es, Expr) else es
 
     def _fixed_alias(self, e: Expr) -> Variable | None:
         alias = self.origin.alias(e)

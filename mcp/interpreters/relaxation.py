@@ -20,6 +20,7 @@ class _Anywhere:
     """A state in which nothing is fixed, so that a linear form keeps all its terms."""
 
     has_relaxation = True
+    global_constraints = ()
 
     def bounds(self, variable: int) -> Interval:
         return -math.inf, math.inf

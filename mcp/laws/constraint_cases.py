@@ -11,7 +11,8 @@ from collections.abc import Callable
 from types import SimpleNamespace
 from typing import Any
 
-from ..expressions import functions, structures
+from ..expressions import functions
+from ..expressions import globals as global_constraints
 
 Case = Callable[[Any, Any, Any, Any], Any]
 
@@ -55,7 +56,7 @@ def _is_within_capacity(starts: Any, durations: Any, demands: Any, capacity: int
 
 
 Library = SimpleNamespace(
-    div=operator.floordiv, mod=operator.mod, **vars(functions) | vars(structures)
+    div=operator.floordiv, mod=operator.mod, **vars(functions) | vars(global_constraints)
 )
 Plain = SimpleNamespace(
     div=_strict(lambda a, b: a // b if b else _Undefined()),

@@ -9,18 +9,25 @@ from typing import Any, NamedTuple
 from ..expressions import ranges
 from ..expressions.flat import Flat
 from ..expressions.functions import (
-    all_different,
     all_of,
     any_of,
+    count,
     element,
     implies,
     maximum,
     minimum,
     not_,
-    table,
     within,
 )
-from ..expressions.structures import circuit, count, cumulative, inverse, lex_less, no_overlap
+from ..expressions.globals import (
+    all_different,
+    circuit,
+    cumulative,
+    inverse,
+    lex_less,
+    no_overlap,
+    table,
+)
 from ..expressions.terms import Variable
 
 

@@ -7,7 +7,8 @@ from typing import Any
 
 from ..errors import unknown_name
 from ..expressions.flat import Flat
-from ..expressions.functions import all_different, all_of
+from ..expressions.functions import all_of
+from ..expressions.globals import all_different
 from ..expressions.terms import Variable
 from ..monad import Search, pure
 from ..polling import polled

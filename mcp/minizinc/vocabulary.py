@@ -9,7 +9,6 @@ from math import inf
 from typing import Any, NamedTuple
 
 from ..expressions.functions import (
-    all_different,
     all_of,
     any_of,
     implies,
@@ -20,6 +19,7 @@ from ..expressions.functions import (
     size,
     ub,
 )
+from ..expressions.globals import all_different
 from ..expressions.terms import Expr
 from ..monad import Search, fail, prune
 from ..transformers import statistics

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from typing import Any, Self
 
 from ..errors import Unsupported
@@ -19,6 +19,15 @@ Picker = Callable[[Any, int], tuple[int, Decision, Decision] | None]
 the decisions of the two children. None if all are fixed."""
 
 
+USUAL_GLOBALS = frozenset(
+    {
+        *("all_different_int", "all_different_bounds", "all_different_domain", "table_int"),
+        *("count_eq", "circuit", "inverse", "lex_less_int", "disjunctive", "cumulative"),
+    }
+)
+"""What a solver is offered if it does not say. Users' solvers rely on it, so it never grows."""
+
+
 class Solver(ABC):
     @abstractmethod
     def root(self, poll: Callable[[], None] | None) -> State:
@@ -32,6 +41,9 @@ class State(ABC):
     """The variables and constraints at one node. It changes in place."""
 
     __slots__ = ()
+
+    global_constraints: Collection[str] = USUAL_GLOBALS
+    """The flat names of those that it has a propagator for. The others reach it decomposed."""
 
     # Is it worth a variable for an objective, so that each new bound is just a bound?
     _prefers_bounds = False

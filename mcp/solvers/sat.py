@@ -43,6 +43,8 @@ class _Assignment(Report):
 
 
 class _SatTrail(Trail):
+    global_constraints = ()
+
     def __init__(self) -> None:
         self.sat = Glucose4()
         self.top = _ROOT  # the highest literal in use

@@ -8,13 +8,13 @@ from __future__ import annotations
 
 from abc import ABC, abstractmethod
 from collections import Counter
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from typing import Any, Self
 
 from ..errors import Inconsistent
 from ..expressions.flat import Flat
 from ..expressions.ranges import Ranges
-from .interface import Decision, Solver, State
+from .interface import USUAL_GLOBALS, Decision, Solver, State
 
 
 class Report(ABC):
@@ -37,6 +37,7 @@ class Trail(ABC):
     """One run's instance of a trailing solver. What is added before the first mark stays."""
 
     has_relaxation = False
+    global_constraints: Collection[str] = USUAL_GLOBALS
 
     @abstractmethod
     def mark(self) -> Any:
@@ -126,6 +127,10 @@ class _PathState(State):
         return self.cursor.trail.has_relaxation
 
     _prefers_bounds = has_relaxation
+
+    @property
+    def global_constraints(self) -> Collection[str]:  # type: ignore[override]
+        return self.cursor.trail.global_constraints
 
     def copy(self) -> Self:
         self.cursor.has_forked = True

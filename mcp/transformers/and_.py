@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 from typing import TypeVar
 
+from ..expressions.arguments import ordered
 from ..linked import Linked, items
 from ..monad import Search, pure, require_searches
 
@@ -11,7 +12,7 @@ A = TypeVar("A")
 
 def and_(ss: Iterable[Search[A]]) -> Search[tuple[A, ...]]:
     """Each search in turn; yields a tuple of their values."""
-    searches = require_searches(ss, "and_")
+    searches = require_searches(ordered(ss, "and_"), "and_")
 
     def rest(position: int, found: Linked) -> Search[tuple[A, ...]]:
         if position == len(searches):

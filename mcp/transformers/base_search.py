@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from random import Random
 
 from ..expressions import operators as ops
-from ..expressions.functions import terms
+from ..expressions.arguments import terms
 from ..expressions.terms import Call, Constraint, Expr, TermLike, Variable
 from ..monad import Search, pure
 from ..protocol import Context, Inspector, Labelling, Primitive, branch, primitive

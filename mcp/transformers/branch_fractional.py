@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from typing import Any
 
 from ..errors import Unsupported
-from ..expressions.functions import terms
+from ..expressions.arguments import terms
 from ..expressions.terms import TermLike
 from ..monad import Search
 from ..protocol import Context, Labelling, Primitive

@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from math import inf
 from typing import Any, SupportsIndex, overload
 
+from ..expressions.arguments import nested_terms
 from ..expressions.terms import Expr, TermLike, Variable, integer, term
 from ..monad import Search, pure
 from ..protocol import Context, Primitive
@@ -75,20 +76,15 @@ def _require_name(name: object) -> None:
 @overload
 def value(e: TermLike) -> Search[Any]: ...
 @overload
+def value(e: Mapping[Any, Any]) -> Search[Any]: ...
+@overload
 def value(e: Iterable[Any]) -> Search[tuple[Any, ...]]: ...
 def value(e: Any) -> Search[Any]:
-    """Yield the present value of an expression, or a tuple for a sequence of them."""
-    wanted = frozen(e)
+    """Yield the present value of an expression, a tuple for a list, or a dict for a dict."""
+    wanted = nested_terms(e, "value")
 
     def step(node: Context) -> Search[Any]:
         node.consult()
         return pure(node.eval(wanted))
 
     return Primitive(step, is_sealed=True)
-
-
-def frozen(e: Any) -> Any:
-    """A term, or nested tuples of them: safe from later changes to the user's list."""
-    if isinstance(e, Expr | str | Search) or not isinstance(e, Iterable):
-        return term(e)
-    return tuple(map(frozen, e))

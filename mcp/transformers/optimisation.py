@@ -6,8 +6,9 @@ from typing import Any, TypeVar
 
 from ..currying import binary_combinator, combinator
 from ..errors import Unsupported
+from ..expressions.arguments import terms
 from ..expressions.evaluate import has_reals
-from ..expressions.functions import all_of, lb, minimum, terms, ub
+from ..expressions.functions import all_of, lb, minimum, ub
 from ..expressions.terms import Constraint, Expr, Term, TermLike, term
 from ..monad import Search, fail, guard, prune
 from ..protocol import Context, primitive
@@ -110,7 +111,7 @@ def lns(
     """
     if not 0 <= keep <= 1 or not budget > 0:
         raise ValueError(f"lns needs 0 <= keep <= 1 and budget > 0, not {keep} and {budget}")
-    es = terms(xs, "lns")
+    es = terms(xs, "lns", any_order=True)
     labelled = s << base_search([obj])
 
     def rounds(best: Expr, incumbent: Expr, patience: Expr) -> Search[Any]:

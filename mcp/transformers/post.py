@@ -1,9 +1,10 @@
 """Posting a constraint: once, or at every node of a search."""
 
+import sys
 from dataclasses import dataclass
 from typing import Any, TypeVar, overload
 
-from ..expressions.terms import Constraint, Term, TermLike, constraint, term
+from ..expressions.terms import Constraint, Term, TermLike, constraint, note_place, term
 from ..monad import Search, pure, require_search
 from ..protocol import Context, Node, Post, Primitive, Transformer
 
@@ -33,6 +34,7 @@ def post(c: Constraint, s: Search[A]) -> Search[A]: ...
 def post(c: Constraint, s: Search[Any] = _NO_SEARCH) -> Search[Any]:
     """Add a constraint. With `s`: add it at every node of `s`, as it reads at that time."""
     checked = constraint(c, "post")
+    note_place(checked, sys._getframe(1))
     if s is not _NO_SEARCH:
         return PostEach(checked)(require_search(s, "`s` in post(c, s)"))
 

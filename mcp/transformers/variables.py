@@ -3,17 +3,17 @@
 from collections.abc import Callable
 from typing import Any, TypeVar
 
+from ..expressions.arguments import nested_terms
 from ..expressions.terms import Expr
 from ..monad import Search, pure, require_function
 from ..protocol import Context, SearchVariable, primitive
-from .model import frozen
 
 A = TypeVar("A")
 
 
 def let(e: Any, body: Callable[[Expr], Search[A]]) -> Search[A]:
     """The search `body(v)`, where `v` is a new search variable that starts as the value of `e`."""
-    first = frozen(e)
+    first = nested_terms(e, "let")
     require_function(body, "let")
     code = getattr(body, "__code__", None)
     name = code.co_varnames[0] if code and code.co_argcount else "v"  # for pictures and messages
@@ -27,7 +27,7 @@ def assign(v: Expr, e: Any) -> Search[None]:
             f"assign needs a search variable made by let, not {v!r}: "
             "to fix a model variable write post(x == e)"
         )
-    new = frozen(e)
+    new = nested_terms(e, "assign")
 
     def step(node: Context) -> Search[None]:
         node.consult()

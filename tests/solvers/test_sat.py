@@ -44,10 +44,18 @@ def test_cardinalities(k):
     ("make", "message"),
     [
         (lambda a, b: post(2 * a + 3 * b <= 4), "int_lin_le: it counts"),
-        (lambda a, b: post(all_different([a, b])), "all_different"),
+        (lambda a, b: post(a * b == b), "int_times"),
         (lambda a, b: int_var(0, 5), "only Boolean variables"),
     ],
 )
 def test_what_it_cannot_take_is_refused(make, message):
     with pytest.raises(Unsupported, match=message):
         found(2, make)
+
+
+def test_global_constraints_that_it_does_not_declare_are_decomposed():
+    def model(xs):
+        c = table(xs, [(0, 1, 1), (1, 0, 0), (1, 1, 0)]) & all_different(xs[:2])
+        return post(c & lex_less(xs[:1], xs[1:]) & (count(xs, 1) == 2)) >> base_search(xs)
+
+    assert list(dfs(bool_vars(3) >> model, solver="sat")) == [(0, 1, 1)]

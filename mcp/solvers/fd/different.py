@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
 
+from ...polling import Poll, polled
 from . import domain
 from .store import Conflict, Propagator, Store, Watchers
 
@@ -53,7 +54,7 @@ class HallIntervals(_OverViews):
     def propagate(self, store: Store) -> None:
         spans = [(store.domains[x][1] + k, store.domains[x][0] + k, x, k) for x, k in self.views]
         spans.sort()
-        for first in {lo for _, lo, _, _ in spans}:
+        for first in polled({lo for _, lo, _, _ in spans}, store.poll):
             inside = 0
             for last, lo, _, _ in spans:
                 if lo >= first:
@@ -65,7 +66,7 @@ class HallIntervals(_OverViews):
 
 
 def _keep_out(store: Store, spans: list[tuple[int, int, int, int]], first: int, last: int) -> None:
-    for hi, lo, x, offset in spans:
+    for hi, lo, x, offset in polled(spans, store.poll):
         if first <= lo <= last < hi:
             store.at_least(x, last + 1 - offset)
         elif lo < first <= hi <= last:
@@ -84,32 +85,34 @@ class Matching(_OverViews):
         # A view with as many values as there are views can always give way.
         tight = {
             i: [value + offset for value in domain.values(store.domains[x])]
-            for i, (x, offset) in enumerate(self.views)
+            for i, (x, offset) in enumerate(polled(self.views, store.poll))
             if domain.size(store.domains[x]) < len(self.views)
         }
-        holder = _match(tight)
+        holder = _match(tight, store.poll)
         # Bit j of pushes[i]: i could move by pushing j off its value. One more bit: or freely.
         free = len(self.views)
         pushes = {i: sum({1 << holder.get(v, free) for v in values}) for i, values in tight.items()}
-        for middle in tight:
+        for middle in polled(tight, store.poll):
             for i in tight:
                 if pushes[i] >> middle & 1:
                     pushes[i] |= pushes[middle]
-        for value, j in holder.items():
+        for value, j in polled(holder.items(), store.poll):
             if not pushes[j] >> free:
                 for i, (x, offset) in enumerate(self.views):
                     if not pushes[j] >> i & 1:
                         store.remove(x, value - offset)
 
 
-def _match(options: dict[int, list[int]]) -> dict[int, int]:
+def _match(options: dict[int, list[int]], poll: Poll) -> dict[int, int]:
     """A different value for each, by augmenting paths. Returns who holds each value."""
     holder: dict[int, int] = {}
     held: dict[int, int] = {}
-    for newcomer in options:
+    for newcomer in polled(options, poll):
         wanted_by: dict[int, int] = {}
         movers = [newcomer]
         for mover in movers:
+            if poll is not None and mover != newcomer:
+                poll()
             fresh = [value for value in options[mover] if value not in wanted_by]
             wanted_by |= dict.fromkeys(fresh, mover)
             value = next((value for value in fresh if value not in holder), None)

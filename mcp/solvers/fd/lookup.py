@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable, Sequence
 
 from ...expressions import ranges as sets
+from ...polling import Poll, polled
 from . import domain
 from .store import Conflict, Propagator, Store, Watchers
 
@@ -27,7 +28,7 @@ class Element(Propagator):
         wanted = domain.ranges(domains[self.z])
         offers = {
             i: shared
-            for i in domain.values(domains[self.index])
+            for i in polled(domain.values(domains[self.index]), store.poll)
             if (shared := sets.intersection(domain.ranges(domains[self.xs[i]]), wanted))
         }
         store.restrict(self.index, sets.of_values(offers))
@@ -42,13 +43,12 @@ class Table(Propagator):
 
     __slots__ = ("columns",)
 
-    def __init__(self, variables: Sequence[int], rows: Iterable[Sequence[int]]) -> None:
+    def __init__(self, variables: Sequence[int], rows: Sequence[Sequence[int]], poll: Poll) -> None:
         self.variables = variables
         self.columns: list[tuple[int, dict[int, int]]] = []
-        rows = list(rows)
         for column, x in enumerate(variables):
             bitmaps: dict[int, bytearray] = {}
-            for number, row in enumerate(rows):
+            for number, row in enumerate(polled(rows, poll)):
                 if row[column] not in bitmaps:
                     bitmaps[row[column]] = bytearray(len(rows) // 8 + 1)
                 bitmaps[row[column]][number >> 3] |= 1 << (number & 7)

@@ -116,7 +116,7 @@ PROPAGATORS: dict[str, Callable[..., Propagators]] = {
     "array_int_maximum": partial(_extreme, True),
     "array_int_element": _constant_element,
     "array_var_int_element": _just(Element),
-    "table_int": _just(Table),
+    "table_int": lambda state, xs, rows: iter([Table(xs, rows, state.store.poll)]),
     "all_different_int": partial(_all_different, None),
     "all_different_bounds": partial(_all_different, HallIntervals),
     "all_different_domain": partial(_all_different, Matching),

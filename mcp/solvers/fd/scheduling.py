@@ -4,8 +4,9 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Iterable, Sequence
-from itertools import accumulate, combinations
+from itertools import accumulate
 
+from ...polling import polled
 from .store import Conflict, Propagator, Store, Watchers
 
 
@@ -23,17 +24,18 @@ class Disjunctive(Propagator):
 
     def propagate(self, store: Store) -> None:
         windows = [(*store.domains[x][:2], duration, x) for x, duration in self.tasks]
-        for (a_lo, a_hi, a_length, a), (b_lo, b_hi, b_length, b) in combinations(windows, 2):
-            if a_lo + a_length > b_hi:
-                if b_lo + b_length > a_lo or b_hi + b_length > a_hi:
-                    store.at_least(a, b_lo + b_length)
-                    store.at_most(b, a_hi - b_length)
-            elif b_lo + b_length > a_hi and (a_lo + a_length > b_lo or a_hi + a_length > b_hi):
-                store.at_least(b, a_lo + a_length)
-                store.at_most(a, b_hi - a_length)
+        for i, (a_lo, a_hi, a_length, a) in enumerate(polled(windows, store.poll), 1):
+            for b_lo, b_hi, b_length, b in windows[i:]:
+                if a_lo + a_length > b_hi:
+                    if b_lo + b_length > a_lo or b_hi + b_length > a_hi:
+                        store.at_least(a, b_lo + b_length)
+                        store.at_most(b, a_hi - b_length)
+                elif b_lo + b_length > a_hi and (a_lo + a_length > b_lo or a_hi + a_length > b_hi):
+                    store.at_least(b, a_lo + a_length)
+                    store.at_most(a, b_hi - a_length)
         # The tasks that must be over by a deadline, each as early as can be, must make it.
         windows.sort()
-        for deadline in {hi + length for _, hi, length, _ in windows}:
+        for deadline in polled({hi + length for _, hi, length, _ in windows}, store.poll):
             end = windows[0][0]
             for lo, hi, length, _ in windows:
                 if hi + length <= deadline:
@@ -70,7 +72,7 @@ class Cumulative(Propagator):
         loads = list(accumulate(changes[time] for time in times))
         store.at_least(self.capacity, max([0, *loads, *(demand for *_, demand in self.tasks)]))
         capacity = store.domains[self.capacity][1]
-        for lo, hi, duration, demand, x in windows:
+        for lo, hi, duration, demand, x in polled(windows, store.poll):
             full = [
                 (begin, end)
                 for begin, end, load in zip(times, times[1:], loads, strict=False)

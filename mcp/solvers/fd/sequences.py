@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable, Sequence
 
 from ...expressions import ranges as sets
+from ...polling import polled
 from . import domain
 from .store import Conflict, Propagator, Store, Watchers
 
@@ -57,7 +58,7 @@ class Inverse(_OnChange):
     def propagate(self, store: Store) -> None:
         domains = store.domains
         for these, those in ((self.xs, self.ys), (self.ys, self.xs)):
-            for i, x in enumerate(these):
+            for i, x in enumerate(polled(these, store.poll)):
                 store.between(x, 0, len(those) - 1)
                 left = [
                     j for j in domain.values(domains[x]) if domain.contains(domains[those[j]], i)

@@ -23,6 +23,7 @@ class FdSolver(Solver):
 
 class FdState(State):
     __slots__ = ("store", "version", "count", "waiting")
+    global_constraints = PROPAGATORS.keys()
     _prefers_bounds = True
 
     def __init__(
@@ -45,6 +46,8 @@ class FdState(State):
     def add_variable(self, lo: Any, hi: Any, kind: type) -> int:
         if kind is float:
             raise Unsupported('the fd solver takes no float or real variable: use solver="highs"')
+        if self.store.poll is not None and not self.count % 256:
+            self.store.poll()  # a long constraint adds many
         self.version = self._shown().define(self.count, lo, hi)
         self.count += 1
         return self.count - 1

@@ -13,6 +13,7 @@ from collections.abc import Callable, Iterable, Sequence
 
 from ...expressions import ranges as sets
 from ...expressions.ranges import Ranges
+from ...polling import polled
 from . import domain
 from .domain import Domain
 
@@ -124,8 +125,8 @@ class Store:
         added: Sequence[Subscription] = ()
         if new:
             agenda = dict.fromkeys(new)
-            added = [(watchers, p) for p in new for watchers in self._lists_of(p)]
-            _toggle(added)
+            added = [(watchers, p) for p in polled(new, poll) for watchers in self._lists_of(p)]
+            _toggle(polled(added, poll))
         try:
             while True:
                 for variable, old in changed.items():
@@ -145,7 +146,7 @@ class Store:
                     return self._advance(before, added)
                 if poll is not None:
                     poll()
-                for propagator in agenda:
+                for propagator in agenda if poll is None else polled(agenda, poll):
                     propagator.propagate(self)
                 agenda = {}
         except Conflict:

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 
-from ..interface import Solver, State
+from ..interface import USUAL_GLOBALS, Solver, State
 
 try:
     from . import _native
@@ -17,6 +17,7 @@ except ImportError as error:
 State.register(_native.GecodeState)
 _native.GecodeState._prefers_bounds = _native.GecodeState._is_repeatable = True
 _native.GecodeState.has_relaxation = False
+_native.GecodeState.global_constraints = USUAL_GLOBALS
 
 
 class GecodeSolver(Solver):

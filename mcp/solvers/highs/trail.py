@@ -44,6 +44,7 @@ class _Relaxation(Report):
 
 class HighsTrail(Trail):
     has_relaxation = True
+    global_constraints = ()
 
     def __init__(self) -> None:
         self.program = Program()

@@ -1,0 +1,61 @@
+"""Constraints that list what they allow."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator
+from functools import cache
+from typing import SupportsIndex
+
+from .. import operators as ops
+from ..arguments import is_lookup, ordered, terms
+from ..builder import Builder
+from ..functions import all_of
+from ..terms import Constraint, Expr, TermLike, integer
+from .definition import Forms, Global, Numbers, Terms
+
+Row = tuple[int, ...]
+
+
+def table(xs: Iterable[TermLike], rows: Iterable[Iterable[SupportsIndex]]) -> Expr:
+    """The values of `xs` are one of the rows."""
+    args = terms(xs, "table")
+    return Table(_row(row, len(args)) for row in rows).of(args)
+
+
+def _row(row: Iterable[SupportsIndex], columns: int) -> Row:
+    if type(row) not in (tuple, list):
+        if not isinstance(row, Iterable):
+            raise TypeError(
+                "table takes a list of rows: for the values of one variable, use member"
+            )
+        if is_lookup(row):
+            raise TypeError(
+                "table would use the keys of a row that is a dictionary: pass .values()"
+            )
+        ordered(row, "a row of a table")
+    found = tuple(integer(v, "a table's entry") for v in row)
+    if len(found) != columns:
+        raise ValueError(f"table has {columns} columns, but the row {found} has {len(found)}")
+    return found
+
+
+class Table(Global):
+    name = "table"
+    connective = ops.OR
+
+    def __init__(self, rows: Iterable[Row]) -> None:
+        self.rows = dict.fromkeys(rows)
+        self.constants = tuple(self.rows)
+
+    def holds(self, xs: Numbers) -> bool:
+        return tuple(xs) in self.rows
+
+    def decompose(self, xs: Terms) -> Iterator[Constraint]:
+        is_value = cache(lambda column, value: xs[column] == value)  # rows share their cells
+        return (all_of(is_value(*cell) for cell in enumerate(row)) for row in self.rows)
+
+    def post(self, build: Builder, forms: Forms) -> bool:
+        if not (build.has_propagator("table_int") and self.rows and forms):
+            return False
+        build.emit("table_int", build.variables(forms), self.constants)
+        return True
