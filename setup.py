@@ -13,7 +13,7 @@ setup(
         Extension(
             "mcp.solvers.gecode._native",
             sources=[f"{HERE}/{name}.cpp" for name in ("module", "posting", "runtime")],
-            depends=[f"{HERE}/space.hpp"],
+            depends=[f"{HERE}/{name}.hpp" for name in ("linear", "space", "watchdog")],
             include_dirs=[
                 str(NANOBIND / folder) for folder in ("include", "src", "ext/robin_map/include")
             ],

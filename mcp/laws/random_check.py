@@ -56,7 +56,7 @@ def _random_plan(random: Random, count: int) -> _Plan:
     labelled = random.choice([0, 0, 0, random.randint(1, count)])
     return _Plan(
         labelled_before_posting=labelled,
-        narrows_after_posting=not labelled and random.random() < 0.5,
+        narrows_after_posting=not labelled and random.random() < 0.3,
         posts_one_by_one=random.random() < 0.5,
         order=random.sample(range(count), count),
         var=random.choice(["input_order", random.choice(VARIABLE_SELECTIONS)]),

@@ -19,6 +19,7 @@ from ..transformers.post import post
 from .constraint_cases import CASES, Library, Plain
 from .law import ALL_INTERPRETERS, Case, Counterexample, Skip, smallest_failure
 from .outcomes import observe
+from .random_check import check_random_models
 from .strategies import labellings, nests
 from .terms import Term
 
@@ -29,8 +30,9 @@ _USES = ["posted", "negated", "posted at the leaves", "reified first", "reified 
 def check_solver(solver: str | Solver, *, examples: int = 100, seed: int = 0) -> list[str]:
     """Check a solver on every kind of constraint, and on random models under all three queues.
 
-    It may refuse a constraint with `Unsupported`. Returns the names of the kinds that it took at
-    least when plainly posted, or raises the first `Counterexample`.
+    Beside the `examples` models with small numbers, five times as many have numbers of every
+    magnitude. The solver may refuse a constraint with `Unsupported`. Returns the names of the kinds
+    that it took at least when plainly posted, or raises the first `Counterexample`.
     """
     taken = [name for name in CASES if check_constraint(solver, name)]
     if not taken:
@@ -42,6 +44,7 @@ def check_solver(solver: str | Solver, *, examples: int = 100, seed: int = 0) ->
     failure = smallest_failure(cases, lambda case: _check_model(solver, case), examples, seed)
     if failure is not None:
         raise failure
+    check_random_models(solver, range(seed * 5 * examples, (seed + 1) * 5 * examples))
     return taken
 
 

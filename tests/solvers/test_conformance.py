@@ -11,6 +11,7 @@ from hypothesis import strategies as st
 from mcp import *
 from mcp.laws import check_solver, nests
 from mcp.laws.constraint_cases import CASES
+from mcp.laws.random_check import check_random_models
 
 from ..support import INTERPRETERS, installed
 
@@ -30,6 +31,12 @@ def any_solver(request):
 
 def test_check_solver(any_solver):
     assert set(check_solver(any_solver)) >= MUST_TAKE[any_solver]
+
+
+def test_numbers_of_every_magnitude(any_solver):
+    counts = check_random_models(any_solver, range(1000, 1600), only_linear=any_solver == "highs")
+    least = 20 if any_solver == "sat" else 100  # a solver must not pass by refusing
+    assert counts["solved"] >= least and counts["unsatisfiable"] >= least / 2
 
 
 signs = st.lists(st.sampled_from([-1, 0, 1]), min_size=6, max_size=6)

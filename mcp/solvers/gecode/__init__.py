@@ -1,6 +1,7 @@
 """Gecode, through a thin extension. It copies and propagates; the combinators do the search."""
 
 from collections.abc import Callable
+from weakref import WeakMethod
 
 from ..interface import USUAL_GLOBALS, Solver, State
 
@@ -22,4 +23,18 @@ _native.GecodeState.global_constraints = USUAL_GLOBALS
 
 class GecodeSolver(Solver):
     def root(self, poll: Callable[[], None] | None) -> State:
-        return _native.root()
+        return _native.root(_held_weakly(poll)) if poll else _native.root()
+
+
+def _held_weakly(poll: Callable[[], None]) -> Callable[[], None]:
+    """The owner of `poll` holds the states, and Python cannot collect a cycle through those."""
+    try:
+        reference = WeakMethod(poll)
+    except TypeError:  # a plain function has no owner
+        return poll
+
+    def poll_if_alive() -> None:
+        if method := reference():
+            method()
+
+    return poll_if_alive

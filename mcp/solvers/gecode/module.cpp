@@ -38,18 +38,31 @@ struct Decision {
   bool commit(::Space& space) const {
     static constexpr IntRelType TYPES[] = {IRT_EQ, IRT_NQ, IRT_LQ, IRT_GR};
     space.with(variable, [&](auto x) { rel(space, x, TYPES[relation], value); });
-    return space.status() != SS_FAILED;
+    return space.propagate();
   }
 };
+
+template <class Variable>
+int midpoint(Variable x) {
+  return int((1LL * x.min() + x.max()) >> 1);
+}
+
+// Where a domain has no holes, Gecode's `med` adds its bounds in an `int`.
+int median(IntVar x) { return x.range() ? midpoint(x) : x.med(); }
+template <class BooleanOrFixed>
+int median(BooleanOrFixed x) {
+  return x.min();
+}
 
 struct State {
   std::unique_ptr<::Space> space;
 
-  explicit State(::Space* owned = new ::Space) : space(owned) {}
+  explicit State(std::unique_ptr<::Space> owned) : space(std::move(owned)) {}
+  explicit State(const Poller& poller) : space(std::make_unique<::Space>(poller)) {}
 
   State copy() const {
-    if (space->status() != SS_FAILED) return State(static_cast<::Space*>(space->clone()));
-    State failed;  // Gecode cannot clone a failed space
+    if (space->propagate()) return State(space->cloned());
+    State failed(space->poller);  // Gecode cannot clone a failed space
     for (int i = 0; i < space->size(); i++) failed.space->add(0, 0, space->is_boolean(i));
     failed.space->fail();
     return failed;
@@ -120,8 +133,8 @@ struct Picker {
           best = variables[i], least = found;
     }
     first = space.with(best, [&](auto x) -> Decision {
-      if (val <= MEDIAN) return {best, EQUAL, val == MIN ? x.min() : val == MAX ? x.max() : x.med()};
-      return {best, val == SPLIT ? AT_MOST : ABOVE, int((1LL * x.min() + x.max()) >> 1)};
+      if (val <= MEDIAN) return {best, EQUAL, val == MIN ? x.min() : val == MAX ? x.max() : median(x)};
+      return {best, val == SPLIT ? AT_MOST : ABOVE, midpoint(x)};
     });
     return true;
   }
@@ -153,8 +166,9 @@ class Dive {
   // Takes the state's space, and leaves it an empty one.
   Dive(const Picker& picker, State& state, size_t position, nb::handle indices) : picker(picker) {
     for (nb::handle index : indices) reported.push_back(state.space->checked(to_int(index)));
-    if (state.space->status() == SS_FAILED) throw nb::value_error("a failed state has no dive");
-    at = {std::exchange(state.space, std::make_unique<::Space>()), {}, position, 0, 0};
+    if (!state.space->propagate()) throw nb::value_error("a failed state has no dive");
+    auto empty = std::make_unique<::Space>(state.space->poller);
+    at = {std::exchange(state.space, std::move(empty)), {}, position, 0, 0};
   }
   Dive(const Dive&) = delete;
 
@@ -182,7 +196,7 @@ class Dive {
         waiting.pop_back();
         path.resize(at.depth - 1);
       } else if (picker.select(*at.space, at.position, at.decision)) {
-        std::unique_ptr<::Space> first(static_cast<::Space*>(at.space->clone()));
+        std::unique_ptr<::Space> first = at.space->cloned();
         waiting.push_back({std::exchange(at.space, std::move(first)), at.decision.opposite(),
                            at.position, ++at.depth, at.discrepancies + 1});
       } else {
@@ -194,7 +208,7 @@ class Dive {
       path.emplace_back(at.decision, child);
       deepest = std::max(deepest, at.depth);
       failures += is_finished_with = !at.decision.commit(*at.space);
-      if (++nodes % 8 == 0) spent = Clock::now() - began;
+      if (++nodes % 8 == 0 || at.space->size() > 1000) spent = Clock::now() - began;
     } while (spent < (is_finished_with ? MOMENT : 4 * MOMENT));
     return report(nb::none(), waiting.size());
   }
@@ -211,7 +225,7 @@ class Dive {
     if (!at.space) throw nb::value_error("this dive is over");
     nb::list entries;
     auto add = [&](Open& open, nb::object decision) {
-      entries.append(nb::make_tuple(State(open.space.release()), decision, open.position,
+      entries.append(nb::make_tuple(State(std::move(open.space)), decision, open.position,
                                     open.depth, open.discrepancies));
     };
     for (Open& open : waiting) add(open, open.decision.to_python());
@@ -277,7 +291,7 @@ NB_MODULE(_native, m) {
         nb::handle name = flat[0], arguments = flat[1];
         s.space->post(nb::str(name).c_str(), nb::tuple(arguments));
       })
-      .def("propagate", [](State& s) { return s.space->status() != SS_FAILED; })
+      .def("propagate", [](State& s) { return s.space->propagate(); })
       .def("commit", &State::commit)
       .def("bounds", &State::bounds)
       .def("ranges", &State::ranges)
@@ -285,5 +299,5 @@ NB_MODULE(_native, m) {
       .def("size", [](State& s, int i) { return s.space->with(i, [](auto x) { return x.size(); }); })
       .def("weight", [](State& s, int i) { return s.space->failed() ? 1 : s.space->weight(i); })
       .def("_picker", picker);
-  m.def("root", [] { return State(); });
+  m.def("root", [](nb::object poll) { return State(Poller(poll)); }, nb::arg("poll") = nb::none());
 }

@@ -1,13 +1,30 @@
 // Flat constraints, as Gecode's own.
+#include <gecode/int/rel.hh>
 #include <map>
+#include <set>
 #include <utility>
 #include <vector>
 
+#include "linear.hpp"
 #include "space.hpp"
 
 using namespace Gecode;
 
 namespace {
+
+// A new variable for `x + offset`.
+IntVar shifted(::Space& home, IntVar x, int offset) {
+  Int::Limits::check(1LL * x.min() + offset, "a variable plus a constant");
+  Int::Limits::check(1LL * x.max() + offset, "a variable plus a constant");
+  IntVar sum(home, x.min() + offset, x.max() + offset);
+  using Equal = Int::Rel::EqDom<Int::IntView, Int::OffsetView>;
+  if (Equal::post(home, sum, Int::OffsetView(x, offset)) == ES_FAILED) home.fail();
+  return sum;
+}
+
+// Gecode's equality of three or more variables overflows, and never ends, if all of them can take
+// the greatest value in its range. Both `unshare` and `count` use that equality.
+bool reaches_limit(const IntVar& x) { return x.max() == Int::Limits::max && !x.assigned(); }
 
 // The arguments of one constraint. Each is checked as it is read.
 struct Arguments {
@@ -54,6 +71,9 @@ struct Arguments {
 
   // Global constraints refuse, or mishandle, a variable that occurs twice.
   IntVarArgs apart(IntVarArgs xs) const {
+    std::set<const void*> seen;
+    for (IntVar& x : xs)
+      if (reaches_limit(x) && !seen.insert(x.varimp()).second) x = shifted(home, x, 0);
     if (!home.failed()) unshare(home, xs, IPL_DOM);
     return xs;
   }
@@ -65,30 +85,65 @@ IntVarArgs part(IntVarArgs xs, int start, int size) {
 
 template <IntRelType relation, bool is_reified>
 void post_linear(const Arguments& a) {
-  bool are_booleans = true;
-  for (int index : a.numbers(1))
-    are_booleans = are_booleans && a.home.is_boolean(index) && !(is_reified && index == a.number(3));
-  auto post = [&](const auto& xs) {
-    if (is_reified) linear(a.home, a.numbers(0), xs, relation, a.number(2), eqv(a.boolean(3)));
-    else linear(a.home, a.numbers(0), xs, relation, a.number(2));
-  };
-  are_booleans ? post(a.booleans(1)) : post(a.integers(1));
+  IntArgs coefficients = a.numbers(0), variables = a.numbers(1);
+  if (coefficients.size() != variables.size())
+    throw nb::value_error("a sum needs a coefficient for each of its variables");
+  LinearConstraint constraint{a.home, {}, relation, a.number(2), {}};
+  if (is_reified) constraint.truth = a.number(3);
+  constraint.terms.reserve(variables.size());
+  for (int i = 0; i < variables.size(); i++)
+    constraint.terms.push_back({coefficients[i], variables[i]});
+  constraint.post();
 }
 
-template <IntPropLevel strength>
+// Gecode subtracts one variable's offset from the values of the others, in `int`.
+bool are_offsets_safe(const IntVarArgs& xs, const IntArgs& offsets) {
+  long long value = 0, offset = 0;
+  for (int i = 0; i < xs.size(); i++) {
+    value = std::max({value, -1LL * xs[i].min() - offsets[i], 1LL * xs[i].max() + offsets[i]});
+    offset = std::max<long long>(offset, std::abs(offsets[i]));
+  }
+  return value + offset < Int::Limits::max;
+}
+
+// To prune domains, Gecode makes a graph with an edge for each value of each variable.
+bool is_value_graph_huge(const IntVarArgs& xs) {
+  long long spare_values = 0;
+  for (const IntVar& x : xs) spare_values += std::max(0LL, 1LL * x.size() - xs.size());
+  return xs.size() > 3 && spare_values > 1'000'000;
+}
+
+template <IntPropLevel wanted>
 void post_all_different(const Arguments& a) {
   IntArgs offsets = a.numbers(1);
   IntVarArgs xs = a.apart(a.integers(0));
-  bool is_plain = offsets.size() == xs.size();
-  for (int offset : offsets) is_plain = is_plain && offset == 0;
-  if (is_plain) distinct(a.home, xs, strength);
-  else distinct(a.home, offsets, xs, strength);
+  if (offsets.size() != xs.size()) throw nb::value_error("each variable needs an offset");
+  IntPropLevel strength = wanted == IPL_DOM && is_value_graph_huge(xs) ? IPL_BND : wanted;
+  bool is_plain = std::all_of(offsets.begin(), offsets.end(), [](int c) { return c == 0; });
+  if (!is_plain && are_offsets_safe(xs, offsets)) return distinct(a.home, offsets, xs, strength);
+  for (int i = 0; i < xs.size(); i++)
+    if (offsets[i]) xs[i] = shifted(a.home, xs[i], offsets[i]);
+  distinct(a.home, xs, strength);
+}
+
+void post_count(const Arguments& a) {
+  IntVarArgs all = a.apart(IntVarArgs{a.integer(1), a.integer(2)} + a.integers(0));
+  IntVarArgs xs = part(all, 2, all.size() - 2);
+  IntVar wanted = all[0], total = all[1];
+  if (!reaches_limit(wanted) || std::none_of(xs.begin(), xs.end(), reaches_limit))
+    return count(a.home, xs, wanted, IRT_EQ, total);
+  BoolVarArgs matches(a.home, xs.size(), 0, 1);
+  for (int i = 0; i < xs.size(); i++) rel(a.home, xs[i], IRT_EQ, wanted, eqv(matches[i]));
+  rel(a.home, total, IRT_GQ, 0);
+  rel(a.home, total, IRT_LQ, xs.size());
+  linear(a.home, matches, IRT_EQ, total);
 }
 
 void post_table(const Arguments& a) {
   IntVarArgs xs = a.apart(a.integers(0));
   std::vector<IntArgs> checked;
   for (nb::handle row : a.at(1)) {
+    a.home.poller.step();
     checked.push_back(Arguments::numbers_in(row));
     if (!xs.size() || checked.back().size() != xs.size())
       throw nb::value_error("each row of a table needs a value for each of its variables");
@@ -100,14 +155,14 @@ void post_table(const Arguments& a) {
   extensional(a.home, xs, rows);
 }
 
-// Gecode adds starts, durations and demands up in `int`, without a check.
+// Gecode adds the durations of many tasks to a start in `int`, without a check.
 void require_small_schedule(const IntVarArgs& starts, const IntArgs& durations) {
   long long reach = 0;
   for (const IntVar& start : starts)
     reach = std::max({reach, -1LL * start.min(), 1LL * start.max()});
   for (int duration : durations) reach += std::abs(duration);
-  if (reach > Int::Limits::max / 2)
-    throw Refusal("the starts and durations are beyond Gecode's range: narrow the horizon");
+  if (reach > Int::Limits::max)
+    throw Refusal("a start plus all the durations is beyond Gecode's range: narrow the horizon");
 }
 
 const std::map<std::string, void (*)(const Arguments&)> POSTERS = {
@@ -138,11 +193,7 @@ const std::map<std::string, void (*)(const Arguments&)> POSTERS = {
     {"all_different_int", post_all_different<IPL_VAL>},
     {"all_different_bounds", post_all_different<IPL_BND>},
     {"all_different_domain", post_all_different<IPL_DOM>},
-    {"count_eq",
-     [](auto& a) {
-       IntVarArgs xs = a.apart(IntVarArgs{a.integer(1), a.integer(2)} + a.integers(0));
-       count(a.home, part(xs, 2, xs.size() - 2), xs[0], IRT_EQ, xs[1]);
-     }},
+    {"count_eq", post_count},
     {"circuit", [](auto& a) { circuit(a.home, a.apart(a.integers(0))); }},
     {"inverse",
      [](auto& a) {
@@ -180,5 +231,7 @@ void ::Space::post(const std::string& name, nb::tuple arguments) {
     throw Refusal("the gecode solver cannot take " + name +
                   (has_float ? ": it holds a float, so round it or scale the constraint" : ""));
   }
+  poller.step();
   if (!failed()) poster->second(Arguments{*this, arguments});
+  poller.raise_if_stopped();
 }

@@ -8,7 +8,7 @@
 #include <stdexcept>
 #include <string>
 
-namespace nb = nanobind;
+#include "watchdog.hpp"
 
 // Becomes mcp.Unsupported.
 struct Refusal : std::runtime_error {
@@ -33,7 +33,6 @@ struct Fixed {
   int value;
   int min() const { return value; }
   int max() const { return value; }
-  int med() const { return value; }
   unsigned size() const { return 1; }
   bool assigned() const { return true; }
 };
@@ -76,10 +75,20 @@ class Space : public Gecode::Space {
   Array<Entry> entries;
   Array<Live> live;
 
- public:
-  Space() = default;
+  Watchdog* watchdog;
+  long uses = 0;    // of integer variables by constraints, since the last copy
+  int watched = 0;  // how many of `live` the watchdog has been given, narrow or not
 
-  Space(Space& other) : Gecode::Space(other), entries(other.entries) {
+ public:
+  Poller poller;
+
+  explicit Space(const Poller& poller) : watchdog(new (*this) Watchdog(*this)), poller(poller) {}
+
+  Space(Space& other)
+      : Gecode::Space(other),
+        entries(other.entries),
+        watchdog(other.watchdog->copied()),
+        poller(other.poller) {
     entries.reserve(*this, entries.count);
     live.reserve(*this, other.live.count);
     for (int i = 0; i < other.live.count; i++) {
@@ -99,9 +108,30 @@ class Space : public Gecode::Space {
 
   Gecode::Space* copy() override { return new Space(*this); }
 
+  // For a space that has been propagated, and has not failed.
+  std::unique_ptr<Space> cloned() {
+    watchdog->forget_narrow(*this);
+    uses = watched = 0;
+    return std::unique_ptr<Space>(static_cast<Space*>(clone()));
+  }
+
+  // False if it fails.
+  bool propagate() {
+    // So many uses mean a model, and not just a branch or a new bound on the objective.
+    if (uses > 100 && !failed())
+      for (; watched < live.count; watched++)
+        if (auto x = live.items[watched].integer; x.varimp() && !Watchdog::is_wide(x))
+          watchdog->watch(*this, x);
+    bool is_consistent = status() != Gecode::SS_FAILED;
+    poller.raise_if_stopped();
+    poller.restart();
+    return is_consistent;
+  }
+
   int size() const { return entries.count; }
 
   int add(int lo, int hi, bool is_boolean) {
+    poller.step();
     if (lo > hi) {
       fail();
       hi = lo;
@@ -126,6 +156,7 @@ class Space : public Gecode::Space {
   }
 
   Gecode::IntVar integer(int index) {
+    uses++;
     Live& x = revived(index);
     if (!x.integer.varimp()) {
       x.integer = Gecode::IntVar(*this, 0, 1);
@@ -153,6 +184,7 @@ class Space : public Gecode::Space {
     Live made{{}, {}, index};
     if (is_boolean) made.boolean = Gecode::BoolVar(*this, lo, hi);
     else made.integer = Gecode::IntVar(*this, lo, hi);
+    if (!is_boolean && Watchdog::is_wide(made.integer)) watchdog->watch(*this, made.integer);
     return live.append(*this, made);
   }
 
@@ -163,3 +195,12 @@ class Space : public Gecode::Space {
     return live.items[entry.number];
   }
 };
+
+// Here, because it needs the space's poller.
+inline Gecode::ExecStatus Watchdog::advise(Gecode::Space& home, Gecode::Advisor& told,
+                                           const Gecode::Delta&) {
+  Advisor& advisor = static_cast<Advisor&>(told);
+  if (advisor.view().assigned() || !(watches_narrow || is_wide(advisor.view())))
+    return home.ES_FIX_DISPOSE(advisors, advisor);
+  return static_cast<::Space&>(home).poller.should_stop() ? Gecode::ES_FAILED : Gecode::ES_FIX;
+}
