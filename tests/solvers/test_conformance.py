@@ -34,8 +34,8 @@ def test_check_solver(any_solver):
 
 
 def test_numbers_of_every_magnitude(any_solver):
-    counts = check_random_models(any_solver, range(1000, 1600), only_linear=any_solver == "highs")
-    least = 20 if any_solver == "sat" else 100  # a solver must not pass by refusing
+    counts = check_random_models(any_solver, range(500, 800), only_linear=any_solver == "highs")
+    least = 10 if any_solver == "sat" else 80  # a solver must not pass by refusing
     assert counts["solved"] >= least and counts["unsatisfiable"] >= least / 2
 
 

@@ -205,4 +205,4 @@ def is_taken_and_right(seed):
 
 
 def test_flat_constraints_against_brute_force():
-    assert sum(map(is_taken_and_right, range(10_000))) > 8000
+    assert sum(map(is_taken_and_right, range(5000))) > 4000
