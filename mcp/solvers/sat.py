@@ -7,17 +7,19 @@ share one. They need it too: `propagate` does not report what follows from no as
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Sequence
+import signal
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from functools import partial
 from typing import Any
 
 from ..errors import Unsupported
 from ..expressions.flat import Flat
-from .interface import refusal
+from .interface import Solver, State, refusal
 from .trailing import Report, Trail, TrailingSolver
+from .waiting import interruptibly, never_stop
 
 try:
     import pysolvers  # type: ignore[import-not-found]
-    from pysat.card import ITotalizer
     from pysat.solvers import Glucose4
 except ImportError as error:
     raise ImportError('solver="sat" needs PySAT: run `pip install python-sat`') from error
@@ -26,9 +28,9 @@ Clause = list[int]
 _ROOT = 1  # the activation literal of the root. As it is always assumed, it also stands for true.
 
 
-class SatSolver(TrailingSolver):
-    def __init__(self) -> None:
-        super().__init__(_SatTrail)
+class SatSolver(Solver):
+    def root(self, poll: Callable[[], None] | None) -> State:
+        return TrailingSolver(lambda: _SatTrail(poll or never_stop)).root(poll)
 
 
 class _Assignment(Report):
@@ -41,12 +43,15 @@ class _Assignment(Report):
         literal = self.literals[variable]
         return int(literal in self.implied), int(-literal not in self.implied)
 
+    def is_complete(self) -> bool:
+        return all(lo == hi for lo, hi in map(self.bounds, range(len(self.literals))))
+
 
 class _SatTrail(Trail):
     global_constraints = ()
 
-    def __init__(self) -> None:
-        self.sat = Glucose4()
+    def __init__(self, poll: Callable[[], None]) -> None:
+        self.sat, self.poll = Glucose4(), poll
         self.top = _ROOT  # the highest literal in use
         self.literals: list[int] = []  # for each variable; all branches use the same
         self.constants: dict[int, int] = {}  # never changed, only replaced
@@ -54,6 +59,7 @@ class _SatTrail(Trail):
         self.is_at_root = True
         self.activations: dict[Flat, int] = {}
         self.counters: dict[tuple[int, ...], list[int]] = {}
+        self.latest: _Assignment | None = None  # of the last propagation, if nothing changed since
 
     def mark(self) -> tuple[int, dict[int, int]]:
         self.is_at_root = False
@@ -61,7 +67,7 @@ class _SatTrail(Trail):
 
     def undo(self, mark: tuple[int, dict[int, int]]) -> None:
         del self.assumptions[mark[0] :]
-        self.constants = mark[1]
+        self.constants, self.latest = mark[1], None
 
     def fresh(self) -> int:
         self.top += 1
@@ -70,12 +76,14 @@ class _SatTrail(Trail):
     def add_variable(self, variable: int, lo: Any, hi: Any, kind: type) -> None:
         if kind is float or (lo != hi and (lo, hi) != (0, 1)):
             raise Unsupported(f"the sat solver has only Boolean variables, not one in {lo}..{hi}")
+        self.latest = None
         if variable == len(self.literals):
             self.literals.append(self.fresh())
         if lo == hi:  # such as the value of an objective
             self.constants = {**self.constants, variable: lo}
 
     def post(self, constraint: Flat) -> None:
+        self.latest = None
         if self.constants and constraint.name.startswith("int_lin_"):
             constraint = self.without_constants(constraint)
         if constraint not in self.activations:
@@ -94,17 +102,20 @@ class _SatTrail(Trail):
             self.assumptions.append(self.activations[constraint])
 
     def propagate(self) -> Report | None:
-        is_consistent, implied = self.ask(self.sat.propagate)
-        return _Assignment(implied, self.literals, self.constants) if is_consistent else None
+        try:
+            is_consistent, implied = self.sat.propagate(list(dict.fromkeys(self.assumptions)))
+        except pysolvers.error as error:  # PySAT's way to report Ctrl-C
+            _restore_ctrl_c()
+            raise KeyboardInterrupt from error
+        self.latest = _Assignment(implied, self.literals, self.constants) if is_consistent else None
+        return self.latest
 
     def confirm(self) -> bool:
-        return bool(self.ask(self.sat.solve))
-
-    def ask(self, question: Any) -> Any:
-        try:
-            return question(assumptions=list(dict.fromkeys(self.assumptions)))
-        except pysolvers.error as error:  # PySAT's way to report Ctrl-C
-            raise KeyboardInterrupt from error
+        assumptions = list(dict.fromkeys(self.assumptions))
+        solve = partial(self.sat.solve_limited, assumptions, expect_interrupt=True)
+        if self.latest and self.latest.is_complete():  # nothing is left to search, so it is quick
+            return bool(solve())
+        return bool(interruptibly(solve, self.sat.interrupt, self.poll))
 
     # Constraints as clauses
 
@@ -153,7 +164,33 @@ class _SatTrail(Trail):
             return self.top
         key = tuple(counted)
         if len(self.counters.get(key, ())) < k:
-            with ITotalizer(list(counted), ubound=k - 1, top_id=self.top) as totalizer:
-                self.sat.append_formula(totalizer.cnf.clauses)
-                self.counters[key], self.top = totalizer.rhs, max(self.top, totalizer.top_id)
+            self.counters[key] = self.totalizer(key, k)
         return self.counters[key][k - 1]
+
+    def totalizer(self, counted: Sequence[int], most: int) -> list[int]:
+        """Literals that are forced once 1, 2, ... `most` of these are true.
+
+        PySAT has this encoding too, but builds it in one call that no time limit can stop.
+        """
+        if len(counted) == 1:
+            return list(counted)
+        half = len(counted) // 2
+        left, right = self.totalizer(counted[:half], most), self.totalizer(counted[half:], most)
+        total = [self.fresh() for _ in range(min(len(counted), most))]
+        # If `i` are true on the left and `j` on the right, then `i + j` are.
+        for i in range(len(left) + 1):
+            if not i % 16:
+                self.poll()
+            unless_left = [-left[i - 1]] if i else []
+            if i:
+                self.sat.add_clause([*unless_left, total[i - 1]])
+            for on_right, in_all in zip(right, total[i:], strict=False):
+                self.sat.add_clause([*unless_left, -on_right, in_all])
+        return total
+
+
+def _restore_ctrl_c() -> None:
+    """PySAT jumps out of a signal handler of its own, and leaves it installed and blocked."""
+    signal.signal(signal.SIGINT, signal.getsignal(signal.SIGINT))
+    if hasattr(signal, "pthread_sigmask"):
+        signal.pthread_sigmask(signal.SIG_UNBLOCK, [signal.SIGINT])

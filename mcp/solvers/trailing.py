@@ -15,6 +15,9 @@ from ..errors import Inconsistent
 from ..expressions.flat import Flat
 from ..expressions.ranges import Ranges
 from .interface import USUAL_GLOBALS, Decision, Solver, State
+from .waiting import never_stop
+
+_STEPS_BETWEEN_POLLS = 16
 
 
 class Report(ABC):
@@ -74,7 +77,7 @@ class TrailingSolver(Solver):
         self._new_trail = new_trail
 
     def root(self, poll: Callable[[], None] | None) -> State:
-        return _PathState(_Cursor(self._new_trail()))
+        return _PathState(_Cursor(self._new_trail(), poll or never_stop))
 
 
 class _Step:
@@ -89,8 +92,9 @@ class _Step:
 class _Cursor:
     """Knows which path the trail is on."""
 
-    def __init__(self, trail: Trail) -> None:
-        self.trail = trail
+    def __init__(self, trail: Trail, poll: Callable[[], None]) -> None:
+        self.trail, self.poll = trail, poll
+        self.steps_taken = 0
         self.path: list[tuple[_Step, Any]] = []  # each with the mark from before it
         self.has_forked = False  # until then there is one state, and nothing to come back to
         self.failures: Counter[int] = Counter()
@@ -106,7 +110,13 @@ class _Cursor:
             del path[shared:]
         for step in reversed(missing):
             path.append((step, self.trail.mark()))
-            getattr(self.trail, step.method)(*step.arguments)
+            self.apply(step.method, step.arguments)
+
+    def apply(self, method: str, arguments: tuple[Any, ...]) -> None:
+        getattr(self.trail, method)(*arguments)
+        self.steps_taken += 1
+        if not self.steps_taken % _STEPS_BETWEEN_POLLS:
+            self.poll()
 
 
 class _PathState(State):
@@ -146,7 +156,7 @@ class _PathState(State):
             self.cursor.go_to(step)
             self.step = step
         else:
-            getattr(self.cursor.trail, method)(*arguments)
+            self.cursor.apply(method, arguments)
 
     def add_variable(self, lo: Any, hi: Any, kind: type) -> int:
         self._add("add_variable", self.count, lo, hi, kind)
