@@ -13,7 +13,7 @@ from ..expressions.linear import Linear
 from ..expressions.operators import Interval
 from ..expressions.terms import NONLINEAR, Expr, Term
 
-_ROUNDING = 1e-6
+_ROUNDING = 1e-6  # how far off a bound may be, if the solver gives it as a float
 
 
 class _Anywhere:
@@ -60,7 +60,7 @@ class Cost:
         sign, form = self.sign_of(e), self._latest[2]
         if least == -math.inf:
             return None
-        if not form.is_real:
+        if not form.is_real and not isinstance(least, int):
             least = math.ceil(least - _ROUNDING * max(1, abs(least)))
         return form.constant + sign * least
 

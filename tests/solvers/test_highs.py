@@ -1,5 +1,8 @@
 import itertools
+from collections import Counter
+from random import Random
 
+import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
@@ -7,6 +10,7 @@ from hypothesis import strategies as st
 from mcp import *
 
 from ..support import INTERPRETERS, installed
+from .linear_models import KINDS, dot, outcome
 
 
 @pytest.fixture(autouse=True)
@@ -25,9 +29,6 @@ weights = st.lists(st.integers(-4, 4), min_size=4, max_size=4)
 @settings(max_examples=40)
 @given(st.lists(st.tuples(weights, st.integers(-6, 12)), max_size=3), weights)
 def test_agrees_with_the_mip_solver_of_highs(highspy, rows, costs):
-    def dot(ws, xs):
-        return sum(w * x for w, x in zip(ws, xs, strict=True))
-
     theirs = highspy.Highs()
     theirs.silent()
     columns = [*theirs.addIntegrals(2, lb=-3, ub=3), *theirs.addVariables(2, lb=-1.5, ub=2.5)]
@@ -153,3 +154,111 @@ def test_a_strict_inequality_over_integers_needs_no_margin():
         return (yield post(x < 10**7 + 0.5) >> base_search([x]))
 
     assert list(run_of(model)) == [(10**7,)]
+
+
+@pytest.mark.parametrize("kind", KINDS)
+def test_random_models_at_every_magnitude(kind):
+    outcomes = Counter(outcome(kind, seed) for seed in range(200))
+    assert not outcomes["wrong"] and outcomes["refused"] <= 8
+    assert min(outcomes["solved"], outcomes["infeasible"]) > 40
+
+
+@pytest.mark.parametrize("big", [6 * 10**7, 10**9, 10**12, 10**14])
+@pytest.mark.parametrize("label", [branch_fractional, base_search])
+def test_a_large_coefficient_loses_no_solution(big, label):
+    def model():
+        x, y = yield int_vars(2, 0, 3)
+        yield post((x + y == 5) & (y - big * x <= 3 - 2 * big))
+        return (yield label([x, y]))
+
+    assert sorted(run_of(model)) == [(2, 3), (3, 2)]
+
+
+def test_small_costs_on_wide_reals(capfd):
+    def model():
+        x, y = yield and_([real_var(0, 1e12)] * 2)
+        yield post(x + y <= 1e12)
+        yield bab(-1e-8 * x - 2e-8 * y, base_search([x, y]))
+
+    run = run_of(model)
+    run.last()
+    assert run.exhaustive and run.objective == pytest.approx(-20000)
+    assert capfd.readouterr() == ("", "")  # HiGHS keeps quiet
+
+
+@pytest.mark.parametrize("optimizer", [bab, restart_bab])
+@pytest.mark.parametrize(("lo", "unit", "offset"), [(0, 1e-8, 0), (10**9, 1.0, 0), (0, 1, 0.1)])
+def test_a_float_objective_tells_integers_apart(optimizer, lo, unit, offset):
+    def model():
+        x, y = yield int_vars(2, lo, lo + 3)
+        yield post(x + y <= 2 * lo + 4)
+        return (yield optimizer(offset - unit * x - 2 * unit * y, base_search([x, y])))
+
+    found = list(itertools.islice(run_of(model), 20))
+    assert found[-1] == (lo + 1, lo + 3) and len(found) == len(set(found))
+
+
+@pytest.mark.parametrize(
+    ("variable", "make", "expected"),
+    [
+        (int_var(0, 1), lambda x: 1e9 * x <= 1e9 - 50, [(0,)]),
+        (int_var(0, 1), lambda x: 1e-8 * x >= 1e-8, [(1,)]),
+        (int_var(0, 9), lambda x: 0.1 * x == 0.3, [(3,)]),
+        (real_var(-1, 0), lambda x: 1e9 * x >= 50, []),
+        (real_var(0, 0.3), lambda x: x >= 0.1 + 0.2, [(0.3,)]),
+    ],
+)
+def test_the_tolerance_of_a_bound_is_that_of_its_constraint(variable, make, expected):
+    search = variable >> (lambda x: post(make(x)) >> base_search([x]))
+    assert list(dfs(search, solver="highs")) == expected
+
+
+def test_lb_of_a_whole_objective_is_whole_and_tight():
+    def model():
+        x, y = yield int_vars(2, 0, 10**10)
+        yield post(x + y >= 10**10 + 1)
+        return (yield objective(x + y, value(lb(x + y))))
+
+    assert list(run_of(model)) == [10**10 + 1]
+
+
+@pytest.mark.parametrize("status", ["kInfeasible", "kOptimal"])
+def test_a_false_answer_from_highs_is_not_believed(highspy, monkeypatch, status):
+    nonsense = highspy.HighsSolution()
+    nonsense.col_value = [0, 0]
+    monkeypatch.setattr(highspy.Highs, "getSolution", lambda _: nonsense)
+    monkeypatch.setattr(highspy.Highs, "getDualRayExist", lambda _: (None, True))
+    monkeypatch.setattr(
+        highspy.Highs, "getDualRay", lambda highs: (None, True, np.ones(highs.getNumRow()))
+    )
+    monkeypatch.setattr(
+        highspy.Highs, "getModelStatus", lambda _: getattr(highspy.HighsModelStatus, status)
+    )
+
+    def search(variable):
+        return and_([variable] * 2) >> (lambda xs: post(sum(xs) == 5) >> base_search(xs))
+
+    assert list(dfs(search(int_var(0, 3)), solver="highs")) == [(2, 3), (3, 2)]
+    with pytest.raises(Unsupported, match="does not check"):
+        list(dfs(search(real_var(0, 3)), solver="highs"))
+
+
+@pytest.mark.parametrize("reach", [100, 1e12, inf])
+def test_a_dense_lp_is_proved_however_wide_its_variables(highspy, reach):
+    random = Random(0)
+    rows = [[random.uniform(-1, 1) for _ in range(30)] for _ in range(120)]
+    costs = [random.uniform(-1, 1) for _ in range(30)]
+    theirs = highspy.Highs()
+    theirs.silent()
+    columns = theirs.addVariables(30, lb=-100, ub=100)
+    theirs.addConstrs(dot(ws, columns) <= 1 for ws in rows)
+    theirs.minimize(dot(costs, columns))
+
+    def model():
+        xs = yield and_([real_var(-reach, reach)] * 30)
+        yield post(all_of(dot(ws, xs) <= 1 for ws in rows))
+        yield restart_bab(dot(costs, xs), base_search(xs))
+
+    run = run_of(model)
+    run.last()
+    assert run.exhaustive and run.objective == pytest.approx(theirs.getObjectiveValue())
