@@ -2,8 +2,7 @@
 
 python examples/jobshop.py [FILE]
 
-The file is in the JSPLIB format: the numbers of jobs and machines, then a line for each job of
-`machine duration` pairs, with machines counted from 0.
+The file is in the layout of JSPLIB, OR-Library or Taillard: see jobshop_files.py.
 """
 
 import argparse
@@ -14,7 +13,9 @@ from itertools import combinations, pairwise
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from number_files import BadFile, read_lines
+from jobshop_files import Task as Task
+from jobshop_files import read_tasks as read_tasks
+from number_files import BadFile
 from reporting import add_run_options, improvements, run_options, verdict
 
 from mcp import (
@@ -35,38 +36,6 @@ from mcp import (
     no_overlap,
     post,
 )
-
-MAX_TASKS = 2000
-
-
-class Task(NamedTuple):
-    job: int
-    machine: int
-    duration: int
-
-
-def read_tasks(path: Path) -> list[Task]:
-    """The tasks, job by job and in order."""
-    header, *lines = read_lines(path)
-    if len(header.numbers) != 2 or 0 in header.numbers:
-        raise header.error("expected two numbers above 0: how many jobs, and how many machines")
-    jobs, machines = header.numbers
-    if jobs * machines > MAX_TASKS:
-        raise header.error(f"{jobs * machines} tasks are more than the limit of {MAX_TASKS}")
-    tasks = []
-    for job, line in enumerate(lines):
-        if job == jobs:
-            raise line.error(f"expected the file to end, since it announced {jobs} jobs")
-        if len(line.numbers) != 2 * machines:
-            found = len(line.numbers)
-            raise line.error(f"expected {machines} `machine duration` pairs, not {found} numbers")
-        for machine, duration in zip(line.numbers[::2], line.numbers[1::2], strict=True):
-            if machine >= machines:
-                raise line.error(f"there is no machine {machine}: they are 0 to {machines - 1}")
-            tasks.append(Task(job, machine, duration))
-    if len(lines) < jobs:
-        raise header.error(f"{jobs} jobs are announced, but the file ends after {len(lines)}")
-    return tasks
 
 
 def rivals(tasks: Sequence[Task]) -> list[tuple[int, int]]:
@@ -156,7 +125,7 @@ def chart(tasks: Sequence[Task], start: Sequence[int], widest: int = 72) -> str:
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description="Schedule a job shop in the JSPLIB format.")
+    parser = argparse.ArgumentParser(description="Schedule a job shop.")
     default = Path(__file__).parent / "data" / "workshop.txt"
     parser.add_argument("file", nargs="?", type=Path, default=default)
     add_run_options(parser)

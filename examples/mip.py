@@ -7,14 +7,13 @@ The file is in the MPS format.
 
 import argparse
 import sys
-import tempfile
 from collections.abc import Generator, Sequence
-from math import ceil, floor, isclose
+from math import ceil, floor, inf, isclose
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 
-import highspy
-from number_files import BadFile, read_text
+from mps_files import Program, Row, read_program
+from number_files import BadFile, warn
 from reporting import add_run_options, improvements, run_options, verdict
 
 from mcp import (
@@ -33,55 +32,30 @@ from mcp import (
 )
 
 WIDEST = 10**9  # an integer variable needs finite bounds
-MAX_BYTES = 50_000_000
+SMALLEST = 1e-9  # the solver takes only coefficients above this
+LARGEST_SCALED = 1e9
 
 
-class Column(NamedTuple):
-    name: str
-    lo: float
-    hi: float
-    is_integer: bool
-    cost: float
+def within_range(row: Row) -> Row:
+    """The row, scaled up until the solver can take it, or else without its tiny coefficients."""
+    sizes = [abs(a) for a, _ in row.terms]
+    largest = max(size for size in [0, *sizes, abs(row.lo), abs(row.hi)] if size != inf)
+    scale = 1.0
+    while sizes and min(sizes) * scale <= SMALLEST:
+        scale *= 2  # which is exact
+        if largest * scale > LARGEST_SCALED:
+            return row._replace(terms=[(a, j) for a, j in row.terms if abs(a) > SMALLEST])
+    return Row(row.lo * scale, row.hi * scale, [(a * scale, j) for a, j in row.terms])
 
 
-class Row(NamedTuple):
-    lo: float
-    hi: float
-    terms: list[tuple[float, int]]  # coefficients, and the numbers of their columns
-
-
-class Program(NamedTuple):
-    columns: list[Column]
-    rows: list[Row]
-    offset: float
-    is_maximizing: bool
-
-
-def read_program(path: Path) -> Program:
-    highs, complaints = highspy.Highs(), list[str]()
-    highs.setOptionValue("log_to_console", False)
-    highs.cbLogging.subscribe(lambda event: complaints.append(event.message))
-    with tempfile.TemporaryDirectory() as folder:
-        clean = Path(folder, "model.mps")  # HiGHS reads only plain text, and goes by the suffix
-        clean.write_text(read_text(path, MAX_BYTES), encoding="utf-8")
-        status = highs.readModel(str(clean))
-    lp = highs.getLp()
-    # HiGHS only warns of a line that it skips, and the answer would be to another problem.
-    causes = [" ".join(c.split()[1:]) for c in complaints if c.startswith(("WARNING", "ERROR"))]
-    if status != highspy.HighsStatus.kOk or causes or not lp.num_col_:
-        cause = "; ".join(causes[:3]).replace(str(clean), path.name) or "it has no columns"
-        raise BadFile(f"{path}: not a valid MPS file: {cause}")
-    kinds = [kind.name for kind in lp.integrality_] or ["kContinuous"] * lp.num_col_
-    if not set(kinds) <= {"kContinuous", "kInteger"} or highs.getHessianNumNz():
-        raise BadFile(f"{path}: quadratic terms and semi-continuous columns are not supported")
-    whole = [kind == "kInteger" for kind in kinds]
-    columns = list(map(Column, lp.col_names_, lp.col_lower_, lp.col_upper_, whole, lp.col_cost_))
-    rows = [Row(lo, hi, []) for lo, hi in zip(lp.row_lower_, lp.row_upper_, strict=True)]
-    start, index, value = lp.a_matrix_.start_, lp.a_matrix_.index_, lp.a_matrix_.value_
-    for column in range(lp.num_col_):
-        for entry in range(start[column], start[column + 1]):
-            rows[index[entry]].terms.append((value[entry], column))
-    return Program(columns, rows, lp.offset_, lp.sense_ == highspy.ObjSense.kMaximize)
+def without_tiny_coefficients(program: Program) -> tuple[Program, int]:
+    """The program as the solver can take it, and how many coefficients had to be dropped."""
+    rows = list(map(within_range, program.rows))
+    dropped = sum(len(a.terms) - len(b.terms) for a, b in zip(program.rows, rows, strict=True))
+    # The objective becomes a row too, but scaling it would change the values that we print.
+    tiny = {c.name for c in program.columns if 0 < abs(c.cost) <= SMALLEST}
+    columns = [c._replace(cost=0.0) if c.name in tiny else c for c in program.columns]
+    return program._replace(columns=columns, rows=rows), dropped + len(tiny)
 
 
 @do
@@ -110,10 +84,13 @@ def objective_of(program: Program, xs: Sequence[Any]) -> Any:
 
 def is_feasible(program: Program, point: Sequence[float]) -> bool:
     """Checks a solution without the solver."""
-    ranges = [(c.lo, x, c.hi) for c, x in zip(program.columns, point, strict=True)]
-    ranges += [(lo, sum(a * point[j] for a, j in terms), hi) for lo, hi, terms in program.rows]
+    sums = [(c.lo, [x], c.hi) for c, x in zip(program.columns, point, strict=True)]
+    sums += [(lo, [a * point[j] for a, j in terms], hi) for lo, hi, terms in program.rows]
     whole = all(x % 1 == 0 for c, x in zip(program.columns, point, strict=True) if c.is_integer)
-    return whole and all(max(lo - x, x - hi) <= 1e-6 * max(1, abs(x)) for lo, x, hi in ranges)
+    return whole and all(
+        max(lo - sum(terms), sum(terms) - hi) <= 1e-6 + 1e-12 * sum(map(abs, terms))
+        for lo, terms, hi in sums
+    )
 
 
 def main() -> None:
@@ -123,7 +100,9 @@ def main() -> None:
     add_run_options(parser, solvers=["highs"])
     options = parser.parse_args()
     try:
-        program = read_program(options.file)
+        program, dropped = without_tiny_coefficients(read_program(options.file))
+        if dropped:
+            warn(f"{options.file}: {dropped} of its coefficients are too small for the solver")
         run = best_first(solve(program), **run_options(options))
         best: Sequence[float] = ()
         for best in improvements(run):
@@ -134,6 +113,8 @@ def main() -> None:
         sys.exit(str(error))
     if any(c.is_integer and max(-c.lo, c.hi) > WIDEST for c in program.columns):
         print(f"with every integer variable kept within {WIDEST:,} of 0:")
+    if dropped:
+        print(f"with coefficients of {SMALLEST:g} or less taken as 0:")
     print(verdict(run, f"objective {run.objective or 0:.10g}"))
     for column, x in zip(program.columns, best, strict=False):
         if x:

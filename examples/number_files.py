@@ -1,41 +1,79 @@
 """Reads the examples' input files, however an editor has saved them."""
 
 import codecs
+import csv
 import re
+import sys
+from decimal import Decimal
 from pathlib import Path
 from typing import NamedTuple
 
 MAX_BYTES = 1_000_000
 MAX_DIGITS = 9
 
+# A spreadsheet's errors start with # too, and skipping one would lose a row.
+_COMMENT = re.compile(r"#(?!DIV/0!|N/A\b|NAME\?|NULL!|NUM!|REF!|VALUE!).*|^```.*")
+
 
 class BadFile(Exception):
     """The message names the file, the line and the cause."""
 
 
+def warn(message: str) -> None:
+    print(f"warning: {message}", file=sys.stderr)
+
+
+def is_number(word: str) -> bool:
+    return bool(re.fullmatch(r"[+-]?([0-9]+([.,][0-9]*)?|[.,][0-9]+)([eE][+-]?[0-9]{1,3})?", word))
+
+
 class Line(NamedTuple):
     place: str
-    numbers: list[int]
+    cells: list[str]  # in a table, some may be empty
+
+    @property
+    def words(self) -> list[str]:
+        return [cell for cell in self.cells if cell]
 
     def error(self, cause: str) -> BadFile:
         return BadFile(f"{self.place}: {cause}")
 
+    def numbers(self) -> list[int]:
+        """Whole numbers, though they may be written as `2.0` or `2.000e+00`."""
+        numbers = []
+        has_plain_numbers = any(word.isdigit() for word in self.words)
+        for word in self.words:
+            number = Decimal(word.replace(",", ".") if is_number(word) else -1)
+            if not 0 <= number < 10**MAX_DIGITS or number != int(number):
+                wanted = f"a whole number from 0, of at most {MAX_DIGITS} digits"
+                raise self.error(f"expected {wanted}, but found {word[:30]!r}")
+            if has_plain_numbers and re.fullmatch(r"[1-9][0-9]{0,2}[.,]000", word):
+                raise self.error(
+                    f"{word!r} could mean {number:.0f} or {number:.0f}000: write which"
+                )
+            numbers.append(int(number))
+        return numbers
+
 
 def read_lines(path: Path) -> list[Line]:
-    """The lines that hold numbers. `#` starts a comment."""
-    lines = []
-    for count, text in enumerate(read_text(path).split("\n"), 1):
-        line = Line(f"{path}, line {count}", [])
-        for word in text.partition("#")[0].split():
-            if not re.fullmatch(rf"\+?[0-9]{{1,{MAX_DIGITS}}}", word):
-                wanted = f"a whole number from 0, of at most {MAX_DIGITS} digits"
-                raise line.error(f"expected {wanted}, but found {word[:20]!r}")
-            line.numbers.append(int(word))
-        if line.numbers:
-            lines.append(line)
-    if not lines:
+    """The lines that are not blank, in cells. `#` starts a comment."""
+    texts = [_COMMENT.sub("", text) for text in read_text(path).split("\n")]
+    lines = [Line(f"{path}, line {n}", _cells(text)) for n, text in enumerate(texts, 1)]
+    if not any(is_number(word) for line in lines for word in line.cells):
         raise BadFile(f"{path}, line 1: the file holds no numbers")
-    return lines
+    return [line for line in lines if line.words]
+
+
+def _cells(text: str) -> list[str]:
+    """Splits a line as a spreadsheet saves it, or else at spaces."""
+    # Beside semicolons or tabs, a comma is a decimal point.
+    delimiter = next((d for d in ";\t," if d in text), " ")
+    if delimiter == "\t" and re.search(r",\s|\S +\S", text):  # the tabs only line things up
+        delimiter = "," if "," in text else " "
+    if delimiter == " " or len(text) > csv.field_size_limit():
+        return [word.strip('"') for word in text.split()]
+    [cells] = csv.reader([text], delimiter=delimiter, skipinitialspace=True)
+    return [cell.strip() for cell in cells]
 
 
 def read_text(path: Path, max_bytes: int = MAX_BYTES) -> str:
@@ -47,6 +85,8 @@ def read_text(path: Path, max_bytes: int = MAX_BYTES) -> str:
         raise BadFile(f"{path}: {error.strerror}") from None
     if len(data) > max_bytes:
         raise BadFile(f"{path}: the file is larger than the limit of {max_bytes:,} bytes")
+    if data.startswith((b"\x1f\x8b", b"PK\x03\x04")):
+        raise BadFile(f"{path}: this is an archive or a workbook: unpack it, or save it as text")
     if data.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
         encoding = "utf-32"
     elif data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
@@ -55,5 +95,10 @@ def read_text(path: Path, max_bytes: int = MAX_BYTES) -> str:
         encoding = "utf-16-le" if data[0] else "utf-16-be"
     else:
         encoding = "utf-8-sig"
-    # Only comments can hold letters, so their code page does not matter. DOS ends a file in ^Z.
-    return re.sub(r"\r\n?", "\n", data.decode(encoding, errors="replace").rstrip("\x1a"))
+    try:
+        text = data.decode(encoding)
+    except UnicodeDecodeError:  # an older code page: Latin-1 keeps different names different
+        text = data.decode("latin-1" if encoding == "utf-8-sig" else encoding, errors="replace")
+    # DOS ends a file in ^Z, and a word processor has its own minus sign.
+    text = text.rstrip("\x1a").replace("\ufeff", "").replace("\N{MINUS SIGN}", "-")
+    return re.sub(r"\r\n?", "\n", text)

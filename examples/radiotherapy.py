@@ -2,9 +2,9 @@
 
 python examples/radiotherapy.py [FILE]
 
-The file holds a matrix of intensities, a row on each line. It is to be written as a weighted sum
-of shapes: 0/1 matrices whose ones are consecutive in each row. We want the least total weight
-(beam time), and then the fewest shapes.
+The file holds a matrix of intensities, a row on each line, as plain text or CSV. It is to be
+written as a weighted sum of shapes: 0/1 matrices whose ones are consecutive in each row. We want
+the least total weight (beam time), and then the fewest shapes.
 """
 
 import argparse
@@ -14,7 +14,8 @@ from itertools import pairwise
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from number_files import BadFile, read_lines
+from matrix_files import read_rows
+from number_files import BadFile
 from reporting import add_run_options, improvements, run_options, verdict
 
 from mcp import Search, Variable, and_, bab, base_search, dfs, do, exh_once, int_var, maximum, post
@@ -27,18 +28,14 @@ MAX_CELLS = 2500
 
 
 def read_matrix(path: Path) -> Matrix:
-    lines = read_lines(path)
-    columns = len(lines[0].numbers)
-    for count, line in enumerate(lines, 1):
-        if len(line.numbers) != columns:
-            raise line.error(
-                f"expected {columns} numbers like the first row, not {len(line.numbers)}"
-            )
-        if max(line.numbers) > MAX_INTENSITY:
-            raise line.error(f"{max(line.numbers)} is above the limit of {MAX_INTENSITY}")
-        if count * columns > MAX_CELLS:
+    matrix = []
+    for line in read_rows(path):
+        matrix.append(row := line.numbers())
+        if max(row) > MAX_INTENSITY:
+            raise line.error(f"{max(row)} is above the limit of {MAX_INTENSITY}")
+        if len(matrix) * len(row) > MAX_CELLS:
             raise line.error(f"the matrix has more than the limit of {MAX_CELLS} cells")
-    return [line.numbers for line in lines]
+    return matrix
 
 
 def least_beam_time(matrix: Matrix) -> int:

@@ -1,6 +1,4 @@
-import importlib
 import itertools
-import sys
 
 import jobshop
 import pytest
@@ -10,16 +8,6 @@ from number_files import BadFile
 from mcp import dfs
 
 from ..support import installed
-
-
-@pytest.fixture
-def output(capsys, monkeypatch):
-    def run(name, *arguments):
-        monkeypatch.setattr(sys, "argv", [name, *map(str, arguments)])
-        importlib.import_module(name).main()
-        return capsys.readouterr().out
-
-    return run
 
 
 @pytest.mark.parametrize(
