@@ -104,7 +104,8 @@ def check_real_model(seed):
         digits = random.choice([1, random.randint(1, 9), random.uniform(1, 9)])
         return random.choice([-1, 1]) * digits * 10.0 ** random.randint(least, most)
 
-    integers, reals = random.randint(0, 2), random.randint(1, 3)
+    integers = random.randint(0, 2)
+    reals = random.randint(0 if integers else 1, 3)
     reach, count = random.randint(0, 12), integers + reals
     anchor = [random.randint(0, 2) for _ in range(integers)]
     ends = []

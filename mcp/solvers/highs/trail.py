@@ -157,7 +157,8 @@ class HighsTrail(Trail):
         if relation == "eq" and coefficients[-1] == -1 and self.columns[variables[-1]] == FREE:
             self.note_sum(_NamedSum(variables[-1], (coefficients[:-1], variables[:-1]), -c))
         elif relation == "lt" and named and (coefficients, variables) == ((1,), (named.variable,)):
-            (coefficients, variables), c = named.row, c - named.offset
+            coefficients, variables = named.row
+            c = c - named.offset - 2 * math.ulp(named.offset)  # `c` was rounded with the offset
         scale = magnifier(coefficients)
         coefficients, c = tuple(a * scale for a in coefficients), c * scale
         if self.is_whole(coefficients, variables):
