@@ -16,6 +16,7 @@ from ..transformers.statistics import failures
 from ..transformers.variables import let
 from .flatzinc import Call, Declared, FlatZinc
 from .model import Model
+from .operators import BUILDERS, OPERATORS, default
 from .selections import labelling
 from .source import MiniZincError
 from .vocabulary import (
@@ -23,8 +24,7 @@ from .vocabulary import (
     CONSTANTS,
     DOMAIN_READERS,
     FUNCTIONS,
-    OPERATORS,
-    SPECIAL_ARITIES,
+    SPECIAL_FORMS,
 )
 
 _WORDS = COMBINATORS | DOMAIN_READERS | FUNCTIONS
@@ -56,7 +56,7 @@ def words_in(annotations: list[Call]) -> set[str]:
 
 
 def has_combinators(annotations: list[Call]) -> bool:
-    return bool(words_in(annotations) & {*COMBINATORS, *SPECIAL_ARITIES, "prune", "fail"})
+    return bool(words_in(annotations) & {*COMBINATORS, *SPECIAL_FORMS, "prune", "fail"})
 
 
 class Builder:
@@ -78,7 +78,7 @@ class Builder:
         if not isinstance(value, Call):
             return self.model._resolve(value)
         match value:
-            case Call("mcp_int" | "mcp_bool" | "mcp_float" | "mcp_string", [inner]):
+            case Call("mcp_int" | "mcp_bool" | "mcp_float" | "mcp_string" | "mcp_set", [inner]):
                 return self.build(inner, bound)
             case Call("mcp_svar", [str(name), int(level)]) if (name, level) in bound:
                 return bound[name, level]
@@ -119,11 +119,15 @@ class Builder:
             return self._apply(place, word, self._labelling, *args)
         if word == "seq_search" and isinstance(args[0], tuple):
             args = (tuple(map(self._as_search, args[0])),)
+        if word in BUILDERS:
+            return self._apply(place, word, BUILDERS[word], *args)
         if word in _WORDS:
             return self._apply(place, word, _WORDS[word].make, *args)
         return self._apply(place, word, _chain, word.split(), *args)
 
     def _labelling(self, xs: Any, var: str = "input_order", val: str = "min", _: Any = None) -> Any:
+        if isinstance(xs, tuple):  # as in MiniZinc's library, an absent variable counts as 0
+            xs = tuple(default(x, 0) for x in xs)
         return labelling(xs, var, val, self.occurrences, self.warn)
 
     def _apply(self, place: Call, word: str, function: Callable[..., Any], *args: Any) -> Any:

@@ -8,80 +8,101 @@ that exist only during the search. So an expression that holds one is quoted, as
 from __future__ import annotations
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from pathlib import Path
-from typing import Any
 
-from .quoting import PRELUDE, Definition, Quoter
-from .source import MiniZincError, read_text
-from .syntax import items, masked, parse
-from .vocabulary import COMBINATORS, CONSTANTS, SELECTIONS, SPECIAL_ARITIES
+from .declarations import Declarations
+from .prelude import PRELUDE
+from .quoting import Quoter
+from .scanning import NAME, items, masked, outermost, solve_annotations
+from .scopes import ATOMS, SEARCHES, Analysis, Definition
+from .source import MAX_NESTING, MiniZincError, error_at, read_text
+from .syntax import Node, parse
+from .vocabulary import STANDARD_SEARCHES
 
-_MAY_HOLD_A_SEARCH = re.compile(
-    r"solve\s*::|(?:annotation\b|function\s+ann\s*:|(?:array\s*\[[^\]]*\]\s*of\s+)?ann\s*:)[^=]*="
-)
-_ASSIGNS = re.compile(r"(\w+)\s*=")
-_DECLARES = re.compile(r"(?:annotation|predicate|test|enum)\s+(\w+)|[^=]*?(?<!:):(?!:)\s*(\w+)")
-_OURS = {"svar", *COMBINATORS, *CONSTANTS, *SELECTIONS, *SPECIAL_ARITIES} - {
-    "let",
-    "min",
-    "max",
-    "infinity",
-}
+_HOLDS_NO_SEARCH = re.compile(r"(?:constraint|output|include|enum|type|predicate|test)\b")
+_CALL = re.compile(r"(?<![\w.'])(\w+)\s*\(")
+_SVAR = re.compile(r"\bsvar\s+(?:int|bool|float)\b")
 
 
-def precompile(path: Path, beside: Sequence[Path] = ()) -> str:
-    """The model in standard MiniZinc, line for line. `beside` are the files read with it."""
+def precompile(path: Path, beside: Sequence[Path] = (), defines: Sequence[str] = ()) -> str:
+    """The model in standard MiniZinc, line for line.
+
+    `beside` are the files read with it, and `defines` the assignments given with `-D`.
+    """
     name, text = str(path), read_text(path)
-    mask = masked(name, text)
-    declared = set().union(*(_declared_names(file, set()) for file in {path, *beside}))
-    unassigned = set(re.findall(r"\bann\s*:\s*(\w+)\s*;", mask))
-    parsed: list[tuple[int, int, Any]] = []
-    for start, end in items(mask):
-        assigned = _ASSIGNS.match(mask, start, end)
-        if _MAY_HOLD_A_SEARCH.match(mask, start, end) or (assigned and assigned[1] in unassigned):
-            try:
-                parsed.append((start, end, parse(name, text, mask, start, end)))
-            except MiniZincError as error:
-                # With none of our words in it, it is for MiniZinc to read, or to complain of.
-                words = set(re.findall(r"\w+", mask[start:end]))
-                defined = {d.name for *_, t in parsed if (d := Definition.of(t, "")) is not None}
-                if words & (_OURS - declared | defined) or "nested" in str(error):
-                    raise
-    definitions = [d for start, _, tree in parsed if (d := Definition.of(tree, mask[start:]))]
-    quoter = Quoter(name, text, declared, definitions)
+    mask, declared = masked(name, text), Declarations([path, *beside], defines)
+    combinators = SEARCHES - declared.functions
+    parsed, is_extended = [], False
+    for start, end, rule in _may_hold_a_search(mask, declared):
+        part = mask[start:end]
+        has_ours = bool(combinators.intersection(_CALL.findall(part)) or _SVAR.search(part))
+        is_extended |= has_ours
+        try:
+            parsed.append(parse(name, text, mask, start, end, rule))
+        except MiniZincError:
+            if has_ours:  # any other is for MiniZinc to read, or to complain of
+                raise
+    if declared.has_unknown_members and not is_extended:
+        declared.values |= ATOMS - _selections(parsed)  # any of them may be a member
+    analysis = Analysis(mask, declared, parsed)
+    for definition, *overloads in analysis.definitions.values():
+        if not overloads and _never_ends(definition) and _is_used(definition, mask):
+            cause = f"{definition.name} always calls itself, so more than {MAX_NESTING} deep"
+            raise error_at(name, text, definition.node.start, cause)
+    quoter = Quoter(name, text, analysis)
     pieces, at = [], 0
-    for start, end, tree in parsed:
-        pieces += [text[at:start], quoter.item(tree, start, end)]
-        at = end
+    for node in parsed:
+        pieces += [text[at : node.start], quoter.item(node)]
+        at = node.end
     result = "".join(pieces) + text[at:]
     if result == text:
         return text
     return result + ("\n" if mask.rstrip().endswith(";") else "\n;\n") + PRELUDE
 
 
-def _declared_names(path: Path, seen: set[Path]) -> set[str]:
-    """At the top level of the model, and of the files beside it that it includes."""
-    if path.suffix.lower() == ".json":
-        return set()
-    seen.add(path.resolve())
-    text = read_text(path)
-    mask, names = masked(str(path), text), set()
+def _may_hold_a_search(mask: str, declared: Declarations) -> Iterator[tuple[int, int, str]]:
+    """Where each such part starts and ends, and its rule in the grammar."""
     for start, end in items(mask):
-        item = mask[start:end]
-        if included := re.fullmatch(r'include\s*(".*")', item):
-            other = path.parent / text[start + included.start(1) + 1 : end - 1]
-            if (
-                "\0" not in str(other)
-                and len(str(other)) < 250
-                and other.is_file()
-                and other.resolve() not in seen
-            ):
-                names |= _declared_names(other, seen)
-        elif re.match(r"enum\b|\w+\s*=\s*\{", item):  # an enum's names may come as data
-            names.update(re.findall(r"\w+", item))
-        elif not re.match(r"(?:constraint|solve|output)\b", item) and (
-            found := _DECLARES.match(item)
-        ):
-            names.add(found[1] or found[2])
-    return names
+        if re.compile(r"solve\b").match(mask, start):
+            yield from ((*span, "expr") for span in solve_annotations(mask, start, end))
+        elif not _HOLDS_NO_SEARCH.match(mask, start):
+            equals = next(outermost(mask, "=", start, end), None)
+            if equals and _gives_annotations(mask[start : equals.start()].strip(), declared):
+                yield start, end, "item"
+
+
+def _gives_annotations(head: str, declared: Declarations) -> bool:
+    """`head` is what stands before the `=` of an item."""
+    if re.fullmatch(NAME, head):
+        type_ = declared.types.get(head.strip("'"), "")
+    else:
+        colon = next(outermost(head, ":", 0, len(head)), None)
+        type_ = head[: colon.start()] if colon else head
+    return bool(re.search(r"^annotation\b|\b(?:ann|any)\b", declared.expanded(type_)))
+
+
+def _selections(parsed: Sequence[Node]) -> set[str]:
+    """The names that stand where `int_search` takes a selection, and no enum's member can."""
+    calls = (p for node in parsed for p in node.parts() if p.word in STANDARD_SEARCHES)
+    return {given.word for call in calls for given in call.children[1:] if given.kind == "name"}
+
+
+def _never_ends(definition: Definition) -> bool:
+    """Does it call itself under no condition? MiniZinc would only say that its stack is full."""
+    names, todo = [p.name for p in definition.parameters], [definition.node.children[-1]]
+    while todo:
+        node = todo.pop()
+        # With other arguments than `n` or `n - 1`, it may be a call of an overload in the library.
+        passed = [a.children[0] if a.kind == "arithmetic" else a for a in node.children]
+        if (node.kind, node.word) == ("call", definition.name):
+            if [a.word for a in passed if a.kind == "name"] == names and len(passed) == len(names):
+                return True
+        elif node.kind in ("array", "parenthesised") or node.word in (*SEARCHES, "seq_search"):
+            todo += node.children
+    return False
+
+
+def _is_used(definition: Definition, mask: str) -> bool:
+    elsewhere = mask[: definition.node.start] + mask[definition.node.end :]
+    return definition.name in _CALL.findall(elsewhere)

@@ -5,13 +5,12 @@ from __future__ import annotations
 import operator
 import sys
 from collections.abc import Callable
-from math import inf
+from math import inf, prod
 from typing import Any, NamedTuple
 
 from ..expressions.functions import (
     all_of,
     any_of,
-    implies,
     lb,
     maximum,
     minimum,
@@ -44,17 +43,30 @@ from ..transformers.priority import priority
 from ..transformers.restart import restart
 from ..transformers.tap import tap
 from ..transformers.variables import assign
-from .builtins import truncated
+from .operators import OPERATORS, Optional, default
 
 
 class Word(NamedTuple):
-    arities: tuple[int, ...]
+    parameters: str
+    """Their names. One that may be left out is followed by `=` and its default, if it has one."""
     make: Callable[..., Any]
 
 
 def _print(xs: Any, s: Search[Any]) -> Search[Any]:
-    """On stderr: stdout belongs to the standard output."""
-    shown: Search[Any] = tap(lambda values: print(f"% {values}", file=sys.stderr), value(xs))
+    """On stderr: stdout belongs to the standard output. An absent value prints as None."""
+    is_list = isinstance(xs, tuple)
+    pairs = (
+        [(x.is_absent, x.value) if isinstance(x, Optional) else (0, x) for x in xs]
+        if is_list
+        else []
+    )
+
+    def show(values: Any) -> None:
+        if is_list:
+            values = tuple(None if is_absent else x for is_absent, x in values)
+        print(f"% {values}", file=sys.stderr)
+
+    shown: Search[Any] = tap(show, value(pairs if is_list else xs))
     return s << shown
 
 
@@ -65,26 +77,12 @@ def _geom_restart(s: Search[Any], start: float = 100, factor: float = 1.5) -> Se
 def _lns(
     obj: Expr, xs: list[Expr], s: Search[Any], keep: float = 0.7, budget: int = 100
 ) -> Search[Any]:
-    return lns(obj, xs, s, keep=keep, budget=budget)  # type: ignore[no-any-return]
+    return lns(obj, [default(x, 0) for x in xs], s, keep=keep, budget=budget)  # type: ignore[no-any-return]
 
 
 def _of_list_or_pair(function: Callable[[Any], Any]) -> Word:
-    return Word((1, 2), lambda *args: function(args if len(args) == 2 else args[0]))
+    return Word("x y=", lambda *args: function(args if len(args) == 2 else args[0]))
 
-
-OPERATORS: dict[str, Callable[[Any, Any], Any]] = {
-    **{"+": operator.add, "-": operator.sub, "*": operator.mul, "/": operator.truediv},
-    **{"<": operator.lt, "<=": operator.le, ">": operator.gt, ">=": operator.ge},
-    **{"=": operator.eq, "==": operator.eq, "!=": operator.ne, "<->": operator.eq},
-    "xor": operator.ne,
-    "div": lambda a, b: truncated(a, b)[0],
-    "mod": lambda a, b: truncated(a, b)[1],
-    "/\\": lambda a, b: all_of([a, b]),
-    "\\/": lambda a, b: any_of([a, b]),
-    "->": implies,
-    "<-": lambda a, b: implies(b, a),
-    "++": lambda a, b: (*a, *b),
-}
 
 CONSTANTS: dict[str, Any] = {
     **{name: getattr(statistics, name) for name in ("depth", "discrepancies", "nodes", "failures")},
@@ -101,49 +99,58 @@ SELECTIONS = {
 }
 
 COMBINATORS = {
-    "and": Word((1,), and_),
-    "or": Word((1,), or_),
-    "portfolio": Word((1,), portfolio),
-    "restart": Word((2,), restart),
-    "ifthenelse": Word((3,), ifthenelse),
-    "assign": Word((2,), assign),
-    "post": Word((1, 2), post),
-    "print": Word((2,), _print),
-    "priority": Word((2,), priority),
-    "distinct": Word((1,), distinct),
-    "limit": Word((2,), limit),
-    "once": Word((1,), once),
-    "exh_once": Word((1,), exh_once),
-    "dbs": Word((2,), dbs),
-    "hotstart": Word((3,), hotstart),
-    "lds": Word((2,), lds),
-    "id": Word((1,), iterative_deepening),
-    "ir": Word((6,), lambda p, lo, op, *rest: iterative_restart(p, lo, OPERATORS[op], *rest)),
-    "geom_restart": Word((1, 2, 3), _geom_restart),
-    "luby_restart": Word((1, 2), lambda s, scale=100: luby_restart(s, scale=scale)),
-    "restart_flip": Word((6,), restart_flip),
-    "bab": Word((2,), bab),
-    "restart_bab": Word((2,), restart_bab),
-    "probe": Word((4,), probe),
-    "dicho": Word((4,), lambda s, obj, lo, hi: dicho(obj, lo, hi, s)),
-    "lns": Word((3, 4, 5), _lns),
+    "and": Word("ss", and_),
+    "or": Word("ss", or_),
+    "portfolio": Word("ss", portfolio),
+    "restart": Word("c s", restart),
+    "ifthenelse": Word("c a b", ifthenelse),
+    "assign": Word("v e", assign),
+    "post": Word("c s=", post),
+    "print": Word("xs s", _print),
+    "priority": Word("e s", priority),
+    "distinct": Word("s", distinct),
+    "limit": Word("c s", limit),
+    "once": Word("s", once),
+    "exh_once": Word("s", exh_once),
+    "dbs": Word("n s", dbs),
+    "hotstart": Word("c a b", hotstart),
+    "lds": Word("l s", lds),
+    "id": Word("s", iterative_deepening),
+    "ir": Word(
+        "p l op i u s", lambda p, lo, op, *rest: iterative_restart(p, lo, OPERATORS[op], *rest)
+    ),
+    "geom_restart": Word("s start=100 factor=1.5", _geom_restart),
+    "luby_restart": Word("s scale=100", lambda s, scale=100: luby_restart(s, scale=scale)),
+    "restart_flip": Word("p l i u a b", restart_flip),
+    "bab": Word("obj s", bab),
+    "restart_bab": Word("obj s", restart_bab),
+    "probe": Word("c obj a b", probe),
+    "dicho": Word("s obj l u", lambda s, obj, lo, hi: dicho(obj, lo, hi, s)),
+    "lns": Word("obj xs s keep=0.7 budget=100", _lns),
 }
 # The interpreter handles these itself: two bind a search variable, and one selects.
-SPECIAL_ARITIES = {"let": (3,), "for": (4,), "base_search": (1, 3)}
+SPECIAL_FORMS = {
+    "let": "v e s",
+    "for": "v l u s",
+    "base_search": "xs var=input_order val=indomain_min",
+}
 
-DOMAIN_READERS = {"lb": Word((1,), lb), "ub": Word((1,), ub), "size": Word((1,), size)}
+DOMAIN_READERS = {"lb": Word("x", lb), "ub": Word("x", ub), "size": Word("x", size)}
 # MiniZinc has these too. They become ours where an argument is known only during the search.
 FUNCTIONS = {
-    "abs": Word((1,), abs),
-    "not": Word((1,), not_),
-    "negate": Word((1,), operator.neg),
-    "bool2int": Word((1,), lambda b: b + 0),
+    "abs": Word("x", abs),
+    "not": Word("x", not_),
+    "negate": Word("x", operator.neg),
+    "bool2int": Word("b", lambda b: b + 0),
     "min": _of_list_or_pair(minimum),
     "max": _of_list_or_pair(maximum),
-    "sum": Word((1,), sum),
-    "forall": Word((1,), all_of),
-    "exists": Word((1,), any_of),
-    "alldifferent": Word((1,), all_different),
-    "all_different": Word((1,), all_different),
-    "seq_search": Word((1,), and_),
+    "sum": Word("xs", lambda xs: sum(default(x, 0) for x in xs)),
+    "product": Word("xs", lambda xs: prod(default(x, 1) for x in xs)),
+    "pow": Word("x y", OPERATORS["^"]),
+    "forall": Word("xs", all_of),
+    "exists": Word("xs", any_of),
+    "alldifferent": Word("xs", all_different),
+    "all_different": Word("xs", all_different),
+    "seq_search": Word("s", and_),
 }
+STANDARD_SEARCHES = dict.fromkeys(("int_search", "bool_search"), "x select choice explore=")
