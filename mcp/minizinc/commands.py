@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 import argparse
+import atexit
 import dataclasses
+import gc
 import io
 import os
 import signal
@@ -93,6 +95,9 @@ def _reporting(work: Callable[[], int | None], is_solving: bool = True) -> int:
     """Run a command: a message and a status for whatever the user can mend, and no traceback."""
     # MiniZinc and its IDE stop a solver with either signal.
     previous = signal.signal(signal.SIGTERM, signal.default_int_handler)
+    # Collecting the objects of a large model, just before the process ends, takes seconds.
+    atexit.unregister(gc.freeze)
+    atexit.register(gc.freeze)
     try:
         return work() or 0
     except KeyboardInterrupt:  # before the search began

@@ -1,13 +1,16 @@
-"""The time limit before the search begins, when there is no run yet to watch it."""
+"""The time limit of a command, for work that does not watch the clock itself."""
 
 from __future__ import annotations
 
 import _thread
 import contextlib
 import signal
+import sys
 import threading
 import time
 from collections.abc import Callable, Iterator
+
+_LONGEST_WAIT = 1_000_000  # seconds: not every system's timer counts further
 
 
 def _interrupt() -> None:
@@ -16,15 +19,22 @@ def _interrupt() -> None:
 
 @contextlib.contextmanager
 def at_deadline(deadline: float | None, stop: Callable[[], object] = _interrupt) -> Iterator[None]:
-    """Calls `stop` from another thread if the block still runs at that `time.monotonic()`."""
-    if deadline is None:
+    """Calls `stop` if the block is still running when `time.monotonic()` reaches the deadline."""
+    if deadline is None or (wait := max(deadline - time.monotonic(), 1e-6)) > _LONGEST_WAIT:
         yield
-        return
-    timer = threading.Timer(min(deadline - time.monotonic(), threading.TIMEOUT_MAX), stop)
-    timer.daemon = True
-    timer.start()
-    try:
-        yield
-    finally:
-        timer.cancel()
-        timer.join()
+    elif sys.platform == "win32":
+        timer = threading.Timer(wait, stop)
+        try:
+            timer.start()
+            yield
+        finally:
+            timer.cancel()
+            timer.join()
+    else:  # a signal also gets through a long regular expression, which a thread waits for
+        previous = signal.signal(signal.SIGALRM, lambda *_: stop())
+        try:
+            signal.setitimer(signal.ITIMER_REAL, wait)
+            yield
+        finally:
+            signal.setitimer(signal.ITIMER_REAL, 0)
+            signal.signal(signal.SIGALRM, previous)

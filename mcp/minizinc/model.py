@@ -17,6 +17,8 @@ from .bounds import give_bounds
 from .builtins import BUILTINS, as_flat, power
 from .flatzinc import Call, Declared, FlatZinc, IntSet
 
+_BATCH = 100  # constraints to post between two looks at the clock
+
 
 class Model(dict[str, Any]):
     """The output variables by name. An array is a flat tuple, row by row."""
@@ -65,7 +67,9 @@ def posted(flatzinc: FlatZinc) -> Search[Model]:
                 others.append(_constraint(flatzinc, call, args))
         node._post_flats(flats)
         node.consult()  # first, since the rest is flattened with the bounds that these give
-        node.post(all_of(others))
+        for start in range(0, len(others), _BATCH):
+            node.poll()
+            node.post(all_of(others[start : start + _BATCH]))
         node.consult()
         return pure(Model(flatzinc, made))
 

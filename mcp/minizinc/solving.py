@@ -109,11 +109,12 @@ class _Printer:
             self.newest, self.ends_on_newest = digest, True
             if may_start_again:
                 self.printed.add(digest)
-        self.found += 1
         if self.prints_each:
+            self.found += 1  # first, so that no interrupt can put UNKNOWN after a solution
             self.write(lines)
         else:
             self.held_back = lines
+            self.found += 1
 
 
 class _Solving:
@@ -141,7 +142,9 @@ class _Solving:
 
     def run(self) -> None:
         is_proved = False
-        with contextlib.suppress(KeyboardInterrupt):
+        # An interrupt also ends a long step that does not poll. Workers must be left to end in order.
+        deadline = self.settings.deadline if self.settings.workers == 1 else None
+        with contextlib.suppress(KeyboardInterrupt), at_deadline(deadline):
             is_proved = self.on_each_engine(self.search)
         if self.printer.found:
             self.printer.write(self.printer.held_back + ["=========="] * is_proved)
@@ -169,8 +172,7 @@ class _Solving:
     def search(self) -> bool:
         """Offers each solution to the printer. Returns whether it proved that there is no other."""
         settings, printer = self.settings, self.printer
-        with at_deadline(settings.deadline):
-            strategy = self.strategy()
+        strategy = self.strategy()
         runs_to_its_end = self.flatzinc.goal != "satisfy" or strategy.is_custom
         wants_one = not (runs_to_its_end or settings.all_solutions or settings.most_solutions)
         with self.start(strategy, progress=settings.progress, **self.options()) as run:
