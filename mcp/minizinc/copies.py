@@ -10,8 +10,8 @@ from collections.abc import Iterator, Sequence
 from pathlib import Path
 
 from .precompiler import precompile
+from .scanning import items, masked
 from .source import MiniZincError, read_text
-from .syntax import items, masked
 
 _CHECKERS = (".mzc.mzn", ".mzc")
 _INCLUDE = re.compile(r'include\s*(".*")')

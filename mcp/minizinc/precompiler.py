@@ -21,6 +21,7 @@ from .syntax import Node, parse
 from .vocabulary import STANDARD_SEARCHES
 
 _HOLDS_NO_SEARCH = re.compile(r"(?:constraint|output|include|enum|type|predicate|test)\b")
+_SOLVE = re.compile(r"solve\b")
 _CALL = re.compile(r"(?<![\w.'])(\w+)\s*\(")
 _SVAR = re.compile(r"\bsvar\s+(?:int|bool|float)\b")
 
@@ -58,13 +59,29 @@ def precompile(path: Path, beside: Sequence[Path] = (), defines: Sequence[str] =
     result = "".join(pieces) + text[at:]
     if result == text:
         return text
+    result = _with_named_annotations(result, masked(name, result))
     return result + ("\n" if mask.rstrip().endswith(";") else "\n;\n") + PRELUDE
+
+
+def _with_named_annotations(text: str, mask: str) -> str:
+    """Each annotation of the solve item becomes a function, on the lines where it stood.
+
+    MiniZinc does not specialise generic functions within a solve item, so `1..<3` fails there.
+    """
+    start, end = next((span for span in items(mask) if _SOLVE.match(mask, span[0])), (0, 0))
+    pieces, calls, at = [text[:start]], [], start
+    for number, (first, last) in enumerate(solve_annotations(mask, start, end)):
+        breaks = "\n" * text.count("\n", at, first)
+        pieces.append(f"function ann: mcp_solve{number}() = {breaks}{text[first:last]}; ")
+        calls.append(f":: mcp_solve{number}()")
+        at = last
+    return f"{''.join(pieces)}solve {' '.join(calls)} {text[at:]}" if calls else text
 
 
 def _may_hold_a_search(mask: str, declared: Declarations) -> Iterator[tuple[int, int, str]]:
     """Where each such part starts and ends, and its rule in the grammar."""
     for start, end in items(mask):
-        if re.compile(r"solve\b").match(mask, start):
+        if _SOLVE.match(mask, start):
             yield from ((*span, "expr") for span in solve_annotations(mask, start, end))
         elif not _HOLDS_NO_SEARCH.match(mask, start):
             equals = next(outermost(mask, "=", start, end), None)

@@ -7,7 +7,17 @@ from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
 from .operators import OPERATORS
-from .scopes import LISTS, SEARCHES, STANDARD, Analysis, Definition, Parameter, Role, Scope
+from .scopes import (
+    LISTS,
+    SEARCHES,
+    STANDARD,
+    Analysis,
+    Definition,
+    Parameter,
+    Role,
+    Scope,
+    split_generator,
+)
 from .source import MAX_NESTING, MiniZincError, error_at
 from .syntax import KEYWORD, Node
 from .vocabulary import COMBINATORS, DOMAIN_READERS, FUNCTIONS, SPECIAL_FORMS, STANDARD_SEARCHES
@@ -198,7 +208,9 @@ class Quoter:
             if inner.is_fixed or child.kind in ("indices", "key"):
                 place = _PLACES.get(child.kind) or _PLACES.get(node.kind, "this")
                 pieces.append(self.fixed(child, inner, place))
-            elif child.kind in ("generators", "generator", "named"):
+            elif child.kind == "generator":
+                pieces.append(self._generator(child, inner))
+            elif child.kind in ("generators", "named"):
                 pieces.append(self._spliced(child, inner))
             elif node.kind in (*LISTS, "set", "set_comprehension"):  # all must be of one type
                 write = self._structure if child.kind in ("tuple", "record") else self.term
@@ -207,6 +219,20 @@ class Quoter:
                 pieces.append(self.value(child, inner))
             at = child.end
         return "".join(pieces) + self._copy(at, node.end)
+
+    def _generator(self, node: Node, scope: Scope) -> str:
+        """`d = term` becomes `d in [term]`, since MiniZinc 2.10 would take `d` for an integer."""
+        names, source, conditions = split_generator(node)
+        is_quoted = self.analysis.after([node], scope).names[names[0]] is not Role.PLAIN
+        if node.children[len(names)].word == "in" or not is_quoted:
+            return self._spliced(node, scope)
+        value = self.value(source, replace(scope, in_combinator=False))
+        is_term = value.lstrip("( \n").startswith(("mcp_call(", "mcp_term("))
+        text = _spelled(names[0]) + (f" in [{value}]" if is_term else f" = {value}")
+        for condition in conditions:
+            inner = self.analysis.after([node], scope)
+            text += f" where {self.fixed(condition, inner, _PLACES['generator'])}"
+        return text
 
     def _chain(self, node: Node, scope: Scope) -> str:
         operands, operators = node.children[::2], [token.word for token in node.children[1::2]]
@@ -224,7 +250,9 @@ class Quoter:
         """Is a number defined, is it absent, and its value. None of these can be undefined."""
         again = f"({self._one_line(node)})"
         first = f"({self._copy(node.start, node.end)})"
-        return [f"{first} = {again}", f"mcp_absent({again})", f"mcp_number({again}) default 0"]
+        # A bare call, if it occurs twice, makes MiniZinc 2.6 require that the number is defined.
+        is_absent = f"bool2int(mcp_absent({again})) = 1"
+        return [f"{first} = {again}", is_absent, f"mcp_number({again}) default 0"]
 
     def _default(self, left: Node, right: Node, scope: Scope) -> str:
         if not self.ours_in(left, scope):

@@ -142,7 +142,7 @@ class _Solving:
 
     def run(self) -> None:
         is_proved = False
-        # An interrupt also ends a long step that does not poll. Workers must be left to end in order.
+        # An interrupt also ends a long step that does not poll. But workers must end in order.
         deadline = self.settings.deadline if self.settings.workers == 1 else None
         with contextlib.suppress(KeyboardInterrupt), at_deadline(deadline):
             is_proved = self.on_each_engine(self.search)

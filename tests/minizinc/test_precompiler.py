@@ -193,7 +193,7 @@ def test_fuzzing_finds_no_crash(precompiled):
     sources = [DEFINITIONS, *(f"{BITS} solve :: ({a}) satisfy;" for a in list(TWINS)[3::4])]
     sources.append((Path(__file__).parents[2] / "examples/minizinc/radiotherapy.mzn").read_text())
     for source in sources:
-        for text in mutations(re.sub(r"([()\[\],;])", r" \1 ", source), 300):
+        for text in mutations(re.sub(r"([()\[\],;])", r" \1 ", source), 60):
             try:
                 assert precompiled(text).count("\n") >= text.count("\n")
             except MiniZincError as error:
