@@ -1,3 +1,4 @@
+import itertools
 import os
 import shutil
 import signal
@@ -124,3 +125,14 @@ def test_the_flags_reach_the_solver(mzn):
 def test_the_newest_minizinc_is_the_one_that_runs(newest_minizinc, mzn):
     printed = mzn("tuple(int, var 3..3): t = (1, 3); output [show(t)];")
     assert printed.solutions == ["(1, 3)"]  # tuples came with 2.7
+
+
+def test_the_time_limit_ends_a_flattening_that_would_take_days(mzn):
+    model = "var 0..sum(i in 1..10000)(sum(j in 1..10000)(sum(k in 1..10000)(i * j mod k))): x;"
+    assert mzn(model, "--time-limit", 300) == (0, "=====UNKNOWN=====\n", "")
+
+
+@pytest.mark.parametrize("step", ["commands.read_flatzinc", "strategy.posted", "model._variables"])
+def test_the_time_limit_ends_a_step_that_never_looks_at_the_clock(fzn, monkeypatch, step):
+    monkeypatch.setattr(f"mcp.minizinc.{step}", lambda *_: all(True for _ in itertools.count()))
+    assert fzn("var 1..2: x; solve satisfy;", "-t", 50) == (0, "=====UNKNOWN=====\n", "")
