@@ -19,7 +19,6 @@ from ..interpreters.parallel.pool import MOST_WORKERS
 from .deadline import at_deadline
 from .flatzinc import read_flatzinc
 from .model import checked
-from .precompiler import precompile
 from .solving import Settings, solve
 from .source import MiniZincError
 from .toolchain import drive, register, users_solver_folder
@@ -75,6 +74,11 @@ def _add_solver_flags(parser: argparse.ArgumentParser) -> None:
     )
 
 
+def _began(arguments: Sequence[str] | None) -> float:
+    """When the command began. Python's own start took at least its processor time so far."""
+    return time.monotonic() - (time.process_time() if arguments is None else 0)
+
+
 def _settings(options: argparse.Namespace) -> Settings:
     return Settings(
         all_solutions=options.all_solutions or options.num_solutions == 0,
@@ -84,7 +88,7 @@ def _settings(options: argparse.Namespace) -> Settings:
         workers=options.parallel or 1,
         seed=options.random_seed,
         statistics=options.statistics,
-        deadline=time.monotonic() + options.time_limit / 1000 if options.time_limit else None,
+        deadline=options.began + options.time_limit / 1000 if options.time_limit else None,
         engine=options.engine,
         progress=options.progress,
         tree=options.tree,
@@ -127,6 +131,7 @@ def fzn_mcp(arguments: Sequence[str] | None = None) -> int:
     parser.add_argument("--compiled-from", help=argparse.SUPPRESS)
     parser.add_argument("--deadline", type=float, help=argparse.SUPPRESS)
     parser.add_argument("--remove", type=Path, help=argparse.SUPPRESS)  # to show that it started
+    parser.set_defaults(began=_began(arguments))
     options = parser.parse_args(arguments)
     settings = _settings(options)
     if options.deadline is not None:
@@ -173,6 +178,8 @@ def _solve(options: argparse.Namespace) -> int:
 
 
 def _precompile(model: Path) -> None:
+    from .precompiler import precompile  # only now, so that fzn-mcp starts sooner
+
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(encoding="utf-8")  # the only encoding that MiniZinc reads
     print(precompile(model), end="")
@@ -192,7 +199,7 @@ def monadic_cp(arguments: Sequence[str] | None = None) -> int:
         "--tree", type=Path, metavar="FILE.html", help="save the explorer of the search"
     )
     _add_solver_flags(solving)
-    solving.set_defaults(progress=sys.stderr.isatty())
+    solving.set_defaults(progress=sys.stderr.isatty(), began=_began(arguments))
 
     precompiling = commands.add_parser("precompile", help="print a model in standard MiniZinc")
     precompiling.add_argument("model", type=Path, metavar="MODEL.mzn")

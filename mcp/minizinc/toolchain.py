@@ -13,20 +13,23 @@ import sys
 import sysconfig
 import tempfile
 from collections.abc import Iterator, Sequence
-from importlib import metadata
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-from .copies import Copies
 from .deadline import at_deadline
 from .flatzinc import FlatZinc, Output, read_flatzinc
 from .source import MiniZincError
+
+if TYPE_CHECKING:
+    from .copies import Copies
 
 LIBRARY = Path(__file__).resolve().parent / "library"
 _PLAIN = ("int", "bool")  # the types of variable that FlatZinc has too
 
 
 def configuration(executable: str) -> str:
+    from importlib import metadata  # only now, so that fzn-mcp starts sooner
+
     try:
         version = metadata.version("monadic-cp")
     except metadata.PackageNotFoundError:
@@ -79,6 +82,8 @@ class _Job:
     def __init__(
         self, files: Sequence[Path], defines: Sequence[str], folder: Path, executable: str
     ) -> None:
+        from .copies import Copies  # only now, so that fzn-mcp starts without the pre-compiler
+
         self.name, self.folder, self.copies = str(files[0]), folder, Copies(files, folder)
         (folder / "mcp.msc").write_text(configuration(executable), encoding="utf-8")
         self.command: list[Any] = [_minizinc(), "--solver", folder / "mcp.msc", *self.copies.named]
