@@ -12,8 +12,11 @@ setup(
     ext_modules=[
         Extension(
             "mcp.solvers.gecode._native",
-            sources=[f"{HERE}/{name}.cpp" for name in ("module", "posting", "runtime")],
-            depends=[f"{HERE}/{name}.hpp" for name in ("linear", "space", "watchdog")],
+            sources=[
+                f"{HERE}/{name}.cpp"
+                for name in ("module", "posting", "packing", "values", "runtime")
+            ],
+            depends=[f"{HERE}/{name}.hpp" for name in ("linear", "posting", "space", "watchdog")],
             include_dirs=[
                 str(NANOBIND / folder) for folder in ("include", "src", "ext/robin_map/include")
             ],

@@ -22,11 +22,16 @@ from .expressions.functions import (
 )
 from .expressions.globals import (
     all_different,
+    bin_packing,
     circuit,
     cumulative,
+    global_cardinality,
     inverse,
     lex_less,
+    n_values,
     no_overlap,
+    no_overlap_2d,
+    regular,
     table,
 )
 from .expressions.terms import Expr, Variable
@@ -102,6 +107,7 @@ __all__ = [
     "lb", "ub", "size", "minimum", "maximum", "element", "not_", "all_of", "any_of", "implies",
     "all_different", "table", "member", "inf", "NotFixed", "Unsupported",
     "no_overlap", "cumulative", "circuit", "inverse", "count", "lex_less",
+    "regular", "global_cardinality", "bin_packing", "no_overlap_2d", "n_values",
     # Primitives
     "base_search", "branch_fractional", "and_", "or_", "portfolio", "restart", "ifthenelse",
     "let", "assign", "priority", "objective", "distinct", "tap",

@@ -15,7 +15,7 @@ from . import operators as ops
 from .builder import Builder, Literal, Signed, as_linear, negation
 from .evaluate import evaluate, postorder, program
 from .flat import Flat, Target
-from .globals.definition import GlobalOperator
+from .globals.definition import FunctionOperator, GlobalOperator
 from .linear import Comparison, Linear, combination, difference, of_number
 from .ranges import complement
 from .terms import NONLINEAR, VARIABLE, Call, Expr, Term, Variable, place_of
@@ -271,6 +271,8 @@ class _Flattener:
             return build.extreme(op, args)
         if op is ops.COUNT:
             return build.count(args[1:], args[0])
+        if isinstance(op, FunctionOperator):
+            return op.function.flatten(build, args)
         if op is ops.ELEMENT:
             return self.element(args[0], args[1:], conditions)
         if op is ops.DIV:

@@ -31,9 +31,10 @@ class _Undefined:
 
 
 def _strict(function: Callable[..., Any], otherwise: object = _Undefined()) -> Callable[..., Any]:
-    def checked(*args: Any) -> Any:
+    def checked(*args: Any, **options: Any) -> Any:
         flat = [v for arg in args for v in (arg if isinstance(arg, list) else [arg])]
-        return otherwise if any(isinstance(v, _Undefined) for v in flat) else function(*args)
+        is_undefined = any(isinstance(v, _Undefined) for v in flat)
+        return otherwise if is_undefined else function(*args, **options)
 
     return checked
 
@@ -46,13 +47,52 @@ def _is_tour(successors: list[int]) -> bool:
     )
 
 
-def _is_within_capacity(starts: Any, durations: Any, demands: Any, capacity: int) -> bool:
+def _is_within_capacity(
+    starts: Any, durations: Any, demands: Any, capacity: int, present: Any = None
+) -> bool:
+    if present is not None:
+        kept = [list(itertools.compress(one, present)) for one in (starts, durations, demands)]
+        return _is_within_capacity(kept[0], kept[1], kept[2], capacity)
     changes: Counter[int] = Counter()  # of the load, at each time
     for start, duration, demand in zip(starts, durations, demands, strict=True):
         changes[start] += demand
         changes[start + duration] -= demand
     loads = itertools.accumulate(changes[time] for time in sorted(changes))
     return min([*durations, *demands, capacity]) >= 0 and all(load <= capacity for load in loads)
+
+
+def _are_apart(xs: Any, ys: Any, widths: Any, heights: Any) -> bool:
+    solid = [box for box in zip(xs, ys, widths, heights, strict=True) if box[2] and box[3]]
+    return min([0, *widths, *heights]) == 0 and all(
+        x + w <= u or u + a <= x or y + h <= v or v + b <= y
+        for (x, y, w, h), (u, v, a, b) in itertools.combinations(solid, 2)
+    )
+
+
+def _are_different(es: Any, strength: str = "", except_values: Any = ()) -> bool:
+    return all(a != b or a in except_values for a, b in itertools.combinations(es, 2))
+
+
+def _is_accepted(es: Any, transitions: Any, state: Any, accepting: Any) -> bool:
+    for e in es:
+        if (state, e) not in transitions:
+            return False
+        state = transitions[state, e]
+    return state in accepting
+
+
+def _has_counts(es: Any, counts: Any) -> bool:
+    return all(
+        es.count(value) in wanted if isinstance(wanted, range) else wanted == es.count(value)
+        for value, wanted in counts.items()
+    )
+
+
+def _is_packing(bins: Any, sizes: Any, loads: Any) -> bool:
+    items = list(zip(bins, sizes, strict=True))
+    return all(0 <= place < len(loads) and size >= 0 for place, size in items) and all(
+        load == sum(size for place, size in items if place == j) for j, load in enumerate(loads)
+    )
 
 
 Library = SimpleNamespace(
@@ -64,7 +104,12 @@ Plain = SimpleNamespace(
     element=_strict(lambda es, i: es[i] if 0 <= i < len(es) else _Undefined()),
     minimum=_strict(min),
     maximum=_strict(max),
-    all_different=_strict(lambda es, _="": len(set(es)) == len(es), False),
+    all_different=_strict(_are_different, False),
+    n_values=_strict(lambda es: len(Counter(es))),
+    regular=_strict(_is_accepted, False),
+    global_cardinality=_strict(_has_counts, False),
+    bin_packing=_strict(_is_packing, False),
+    no_overlap_2d=_strict(_are_apart, False),
     count=_strict(lambda es, value: sum(e == value for e in es)),
     lex_less=_strict(operator.lt, False),
     inverse=_strict(
@@ -72,7 +117,9 @@ Plain = SimpleNamespace(
     ),
     circuit=_strict(_is_tour, False),
     cumulative=_strict(_is_within_capacity, False),
-    no_overlap=_strict(lambda ss, ds: _is_within_capacity(ss, ds, [1] * len(ss), 1), False),
+    no_overlap=_strict(
+        lambda ss, ds, present=None: _is_within_capacity(ss, ds, [1] * len(ss), 1, present), False
+    ),
     table=_strict(lambda es, rows: tuple(es) in rows, False),
     member=_strict(lambda e, values: e in values, False),
     all_of=all,
@@ -82,6 +129,11 @@ Plain = SimpleNamespace(
 )
 
 ROWS = [(0, 1, 2), (-2, -2, 1), (1, 1, 1), (2, 0, -1), (0, 0, 7), (1, -1, 1)]
+# No two 1s in a row, and after a -2 nothing but 0s. The state "lost" cannot be reached.
+STEPS = {
+    **{("free", 0): "free", ("free", 1): "busy", ("free", -2): "done", ("free", 2): "trap"},
+    **{("busy", 0): "free", ("busy", -1): "busy", ("done", 0): "done", ("lost", 1): "free"},
+}
 
 CASES: dict[str, Case] = {
     "le": lambda m, x, y, z: 2 * x - 3 * y + z <= 1,
@@ -145,6 +197,56 @@ CASES: dict[str, Case] = {
     "cumulative": lambda m, x, y, z: m.cumulative([x, y, z, 0], [2, 3, 1, 2], [1, 2, 2, 0], 3),
     "cumulative capacity": lambda m, x, y, z: m.cumulative([x, y], [2, 2], [1, 2], z + 1),
     "cumulative demand": lambda m, x, y, z: m.cumulative([x, 0], [y, 2], [z, 1], 2),
+    "no_overlap optional": lambda m, x, y, z: m.no_overlap(
+        [x, y, 0, z, 1], [2, 1, 2, 0, 3], [z > 0, True, m.not_(x == y), x < 0, False]
+    ),
+    "no_overlap optional of variable length": lambda m, x, y, z: m.no_overlap(
+        [x, 0, z], [y, z + 1, y], present=[z != 1, x <= y, z != 1]
+    ),
+    "no_overlap of none": lambda m, x, y, z: m.no_overlap([], [], present=[]),
+    "cumulative optional": lambda m, x, y, z: m.cumulative(
+        [x, y, 0, 0, x], [2, 2, 1, 0, 1], [1, 2, 3, 9, 0], z + 1, [y != 0, True, x < z, True, y > 0]
+    ),
+    "cumulative optional of variable length": lambda m, x, y, z: m.cumulative(
+        [x, 0, y], [z, 2, x + 2], [1, 2, 2], 3, present=[y > -2, m.not_(z == 2), x != y]
+    ),
+    "cumulative all variable": lambda m, x, y, z: m.cumulative(
+        [x, y, 0], [y + 2, 2, z], [z, x + 1, x + 2], y + 3, [z > -2, x != 2, y != z]
+    ),
+    "cumulative of none": lambda m, x, y, z: m.cumulative([], [], [], x, present=[]),
+    "cumulative of idle tasks": lambda m, x, y, z: m.cumulative([x, y], [0, z], [3, 0], y),
+    "no_overlap_2d": lambda m, x, y, z: m.no_overlap_2d(
+        [x, z, 0, y, 0], [y, x, 0, z, -2], [2, 1, 1, 0, 3], [1, 2, 2, 2, 0]
+    ),
+    "no_overlap_2d of variable size": lambda m, x, y, z: m.no_overlap_2d(
+        [x, -1, y], [0, y, x], [z, 2, 1], [y + 1, z + 1, 2]
+    ),
+    "no_overlap_2d of none": lambda m, x, y, z: m.no_overlap_2d([], [], [], []),
+    "regular": lambda m, x, y, z: m.regular([x, y, z], STEPS, "free", ["free", "done"]),
+    "regular of terms": lambda m, x, y, z: m.regular([x - y, 0, -z, x], STEPS, "busy", {"busy"}),
+    "regular of none": lambda m, x, y, z: m.regular([], STEPS, "free", ["free"]),
+    "regular with no way": lambda m, x, y, z: m.regular([x, y], STEPS, "free", ["lost"]),
+    "global_cardinality": lambda m, x, y, z: m.global_cardinality(
+        [x, y, z, 1], {1: range(2, 9), 0: range(0, 3, 2), -2: 0, 7: range(1)}
+    ),
+    "global_cardinality variable": lambda m, x, y, z: m.global_cardinality(
+        [x, y, -z], {0: x, 1: y + 1, 2: x}
+    ),
+    "global_cardinality of none": lambda m, x, y, z: m.global_cardinality([], {0: x, 1: range(2)}),
+    "global_cardinality of no value": lambda m, x, y, z: m.global_cardinality([x, y], {}),
+    "bin_packing": lambda m, x, y, z: m.bin_packing([x, y, 1, z], [1, 2, 1, 0], [z + 1, 3 - z]),
+    "bin_packing shared": lambda m, x, y, z: m.bin_packing([x, y, x], [1, 1, 1], [z, y, z + 1]),
+    "bin_packing of variable size": lambda m, x, y, z: m.bin_packing([x, 0], [y, 1], [z, y]),
+    "bin_packing of none": lambda m, x, y, z: m.bin_packing([], [], [x, y + z]),
+    "bin_packing with no bin": lambda m, x, y, z: m.bin_packing([x], [0], []),
+    "all_different except": lambda m, x, y, z: m.all_different([x, y, z, 0], except_values=[0]),
+    "all_different except several": lambda m, x, y, z: m.all_different(
+        [x, y + 1, -z, 2], "domain", except_values=[-1, 1, 7]
+    ),
+    "all_different except of none": lambda m, x, y, z: m.all_different([], except_values=[0]),
+    "n_values": lambda m, x, y, z: m.n_values([x, y, z]) == 2,
+    "n_values of terms": lambda m, x, y, z: m.n_values([x, y + 1, 0, x, -z, x * z]) == z + 2,
+    "n_values of none": lambda m, x, y, z: m.n_values([]) == x,
     "table": lambda m, x, y, z: m.table([x, y, z], ROWS),
     "table of terms": lambda m, x, y, z: m.table([x + y, 1, -z], ROWS),
     "empty table": lambda m, x, y, z: m.table([x], []),

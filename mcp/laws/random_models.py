@@ -177,6 +177,7 @@ class _Writer:
             lambda: f"maximum({_listed([a, *items])})",
             lambda: f"element({_listed(items)}, {self.position(len(items))})",
             lambda: f"count({_listed([a, *items])}, {self.argument()})",
+            lambda: f"n_values({_listed([a, *items])})",
         ]
         return self.random.choice(writers)()
 
@@ -184,7 +185,8 @@ class _Writer:
 
     def constraint(self) -> str:
         """A constraint that is posted, negated, reified or part of a formula."""
-        kinds = [*[self.linear] * 3, self.arithmetic, *[self.global_constraint] * 2, self.schedule]
+        kinds = [*[self.linear] * 3, self.arithmetic, *[self.global_constraint] * 3]
+        kinds += [self.schedule, self.schedule, self.packing]
         c = self.random.choice(kinds)()
         if self.chance(0.5):
             return c
@@ -230,11 +232,29 @@ class _Writer:
             clash = self.number()
             shifted = [f"{x} + {clash - self.near(x)}" for x in self.several(self.variable, 2)]
             strength = random.choice(["value", "bounds", "domain"])
-            return f"all_different({_listed(random.choice([es, shifted]))}, {strength!r})"
+            items = random.choice([es, shifted])
+            excepted = self.several(lambda: self.near(items[0]), 1, 2) if self.chance(0.4) else []
+            return f"all_different({_listed(items)}, {strength!r}, except_values={excepted})"
+
+        def regular() -> str:
+            steps: dict[tuple[int, int], int] = {}
+            state = 0
+            for e in es * 2:  # a path near the witness, and then some others
+                state = steps.setdefault((state, self.near(e)), random.randrange(3))
+            return f"regular({_listed(es)}, {steps}, 0, {random.sample(range(3), 2)})"
+
+        def global_cardinality() -> str:
+            def wanted() -> object:
+                least = random.choice([0, 1, 1, 2, self.number()])
+                some = range(least, least + abs(self.number()), random.choice([1, 1, 2]))
+                return random.choice([least, some, some, self.position(n + 1)])
+
+            counts = self.several(lambda: f"{self.near(random.choice(es))}: {wanted()}", 0, 3)
+            return f"global_cardinality({_listed(es)}, {{{', '.join(counts)}}})"
 
         writers: list[Callable[[], str]] = [
-            all_different,
-            all_different,
+            *[all_different] * 3,
+            *[regular, global_cardinality] * 2,
             lambda: f"table({_listed(es)}, {self.several(lambda: tuple(map(self.near, es)))})",
             lambda: f"member({es[0]}, {self.several(lambda: self.near(es[0]))})",
             lambda: f"lex_less({_listed(es)}, {_listed(self.several(self.argument))})",
@@ -243,19 +263,46 @@ class _Writer:
         ]
         return random.choice(writers)()
 
+    def amounts(self, count: int) -> list[Any]:
+        """Durations, demands or sizes. In most lists they are all constants."""
+        share_of_variables = self.random.choice([0, 0, 0.5])
+
+        def amount() -> Any:
+            if not self.chance(share_of_variables):
+                return abs(self.number())
+            x = self.variable()
+            return x if self.chance(0.3) else f"{x} - {self.near(x) - abs(self.number())}"
+
+        return self.several(amount, count, count)
+
     def schedule(self) -> str:
         starts = [self.term(), *self.several(self.argument, 0, 3)]
-
-        def amounts() -> list[Any]:
-            return [self.variable() if self.chance(0.04) else abs(self.number()) for _ in starts]
-
-        tasks = f"{_listed(starts)}, {_listed(amounts())}"
+        conditions = [self.truth() if self.chance(0.7) else self.chance(0.8) for _ in starts]
+        present = _listed(conditions) if self.chance(0.4) else None
+        tasks = f"{_listed(starts)}, {_listed(self.amounts(len(starts)))}"
         if self.chance(0.4):
-            return f"no_overlap({tasks})"
-        demands = amounts()
+            return f"no_overlap({tasks}, {present})"
+        demands = self.amounts(len(starts))
         enough_for_two = self.near(f"{demands[0]} + {demands[-1]}")
         capacity = self.random.choice([self.term(), enough_for_two, abs(self.number())])
-        return f"cumulative({tasks}, {_listed(demands)}, {capacity})"
+        return f"cumulative({tasks}, {_listed(demands)}, {capacity}, {present})"
+
+    def packing(self) -> str:
+        n = self.random.randint(1, 4)
+        if self.chance(0.5):
+            corners = [self.several(self.argument, n, n) for _ in "xy"]
+            lists = [*corners, self.amounts(n), self.amounts(n)]
+            return f"no_overlap_2d({', '.join(map(_listed, lists))})"
+        count = self.random.randint(1, 3)
+        bins, sizes = [self.position(count) for _ in range(n)], self.amounts(n)
+
+        def load(place: int) -> object:
+            inside = [size for b, size in zip(bins, sizes, strict=True) if self.value(b) == place]
+            total, x = sum(self.value(str(size)) for size in inside), self.variable()
+            return total if self.chance(0.3) else f"{x} + {total - self.value(x)}"
+
+        loads = [load(place) for place in range(count)]
+        return f"bin_packing({_listed(bins)}, {_listed(sizes)}, {_listed(loads)})"
 
 
 def _listed(items: Sequence[object]) -> str:

@@ -7,11 +7,14 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from typing import Any, ClassVar
 
+from ...polling import polled
 from .. import operators as ops
 from ..arguments import terms
 from ..builder import Builder
+from ..functions import all_of, any_of
 from ..linear import Linear
-from ..operators import Operator
+from ..operators import Interval, Operator
+from ..ranges import Ranges
 from ..terms import Call, Constraint, Expr, Term, TermLike
 
 Numbers = Sequence[int]
@@ -61,6 +64,33 @@ class GlobalOperator(Operator):
     definition: Global = field(kw_only=True)
 
 
+class GlobalFunction(ABC):
+    """An integer expression over a list, which is defined everywhere."""
+
+    name: ClassVar[str]
+
+    @abstractmethod
+    def value(self, *xs: int) -> int:
+        """The meaning, on integers."""
+
+    @abstractmethod
+    def bounds(self, *xs: Interval) -> Interval:
+        """An interval that holds every value, given one for each item."""
+
+    @abstractmethod
+    def flatten(self, build: Builder, forms: Forms) -> Linear:
+        """A form with its value, by the solver's propagator or by simpler constraints."""
+
+    def of(self, args: tuple[Term, ...]) -> Expr:
+        op = FunctionOperator(self.name, self.value, self.bounds, sizes=(len(args),), function=self)
+        return Call(op, args)
+
+
+@dataclass(frozen=True, eq=False)
+class FunctionOperator(Operator):
+    function: GlobalFunction = field(kw_only=True)
+
+
 def post_lists(build: Builder, name: str, *lists: Forms) -> bool:
     """`post`, for a propagator that takes a variable for each item, and no empty list."""
     if not (build.has_propagator(name) and all(lists)):
@@ -75,3 +105,21 @@ def equally_long(owner: str, **lists: Iterable[TermLike]) -> list[tuple[Term, ..
         sizes = ", ".join(f"{len(one)} {name}" for name, one in found.items())
         raise ValueError(f"{owner} needs lists of one length, not {sizes}")
     return list(found.values())
+
+
+def refuse_negative(owner: str, **lists: Iterable[Term]) -> None:
+    for name, amounts in lists.items():
+        if any(not isinstance(e, Expr) and e < 0 for e in amounts):
+            raise ValueError(f"{owner} takes no negative {name}")
+
+
+def hull(build: Builder, forms: Forms) -> Interval:
+    """The least and the greatest value of any of the forms, of which there is at least one."""
+    ends = [end for form in polled(forms, build.poll) for end in build.bounds(form)]
+    return min(ends), max(ends)
+
+
+def is_within(e: Any, allowed: Ranges) -> Constraint:
+    """`member`, in the comparisons that more solvers can take."""
+    parts = [e == lo if lo == hi else all_of([lo <= e, e <= hi]) for lo, hi in allowed]
+    return parts[0] if len(parts) == 1 else any_of(parts)

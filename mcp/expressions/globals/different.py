@@ -5,14 +5,19 @@ from __future__ import annotations
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from itertools import combinations
+from typing import SupportsIndex
 
 from ...errors import unknown_name
+from .. import ranges
 from ..arguments import terms
-from ..builder import Builder
+from ..builder import Builder, Literal, as_linear, negation
 from ..flat import FALSE
-from ..linear import Comparison, difference
-from ..terms import Constraint, Expr, TermLike
-from .definition import Forms, Global, Numbers, Terms
+from ..functions import any_of
+from ..linear import Comparison, Linear, combination, difference, of_number, of_variable
+from ..operators import Interval
+from ..ranges import Ranges
+from ..terms import Constraint, Expr, TermLike, integer
+from .definition import Forms, Global, GlobalFunction, Numbers, Terms, hull, is_within
 
 _PROPAGATORS = {
     "value": "all_different_int",
@@ -21,8 +26,13 @@ _PROPAGATORS = {
 }
 
 
-def all_different(es: Iterable[TermLike], strength: str = "value") -> Expr:
-    """No two of the expressions are equal.
+def all_different(
+    es: Iterable[TermLike],
+    strength: str = "value",
+    *,
+    except_values: Iterable[SupportsIndex] = (),
+) -> Expr:
+    """No two of the expressions are equal, unless their value is one of `except_values`.
 
     Strength "value" prunes exactly as pairwise `!=` does. "bounds" also keeps only bounds, and
     "domain" only values, that fit in with all the others.
@@ -30,7 +40,16 @@ def all_different(es: Iterable[TermLike], strength: str = "value") -> Expr:
     args = terms(es, "all_different", any_order=True)
     if isinstance(strength, Expr) or strength not in tuple(_PROPAGATORS):
         raise unknown_name("strength", strength, _PROPAGATORS)
-    return AllDifferent(strength).of(args)
+    excepted = _exceptions(except_values)
+    return (AllDifferentExcept(strength, excepted) if excepted else AllDifferent(strength)).of(args)
+
+
+def _exceptions(values: Iterable[SupportsIndex]) -> Ranges:
+    if isinstance(values, range) and values.step == 1:
+        return ranges.merged([(values.start, values.stop - 1)])
+    if not isinstance(values, Iterable):
+        raise TypeError(f"except_values is a list of integers, such as [0], not {values!r}")
+    return ranges.of_values(integer(value, "each of except_values") for value in values)
 
 
 @dataclass(frozen=True)
@@ -64,3 +83,61 @@ class AllDifferent(Global):
                 build.require(Comparison("ne", difference(form, other)))
             earlier.append(form)
         return True
+
+
+class AllDifferentExcept(Global):
+    name = "all_different"
+
+    def __init__(self, strength: str, excepted: Ranges) -> None:
+        self.strength = strength
+        self.excepted = self.constants = excepted
+
+    def holds(self, xs: Numbers) -> bool:
+        others = [x for x in xs if not any(lo <= x <= hi for lo, hi in self.excepted)]
+        return len(set(others)) == len(others)
+
+    def decompose(self, xs: Terms) -> Iterator[Constraint]:
+        is_excepted = [is_within(x, self.excepted) for x in xs]
+        for i, j in combinations(range(len(xs)), 2):
+            yield any_of([xs[i] != xs[j], is_excepted[i], is_excepted[j]])
+
+    def post(self, build: Builder, forms: Forms) -> bool:
+        name = "all_different_except" if self.strength == "value" else "all_different_except_domain"
+        if not (build.has_propagator(name) and forms):
+            return False
+        excepted = ranges.intersection(self.excepted, (hull(build, forms),))
+        build.emit(name, build.variables(forms), excepted)
+        return True
+
+
+def n_values(es: Iterable[TermLike]) -> Expr:
+    """How many different values the expressions have."""
+    return NValues().of(terms(es, "n_values", any_order=True))
+
+
+class NValues(GlobalFunction):
+    name = "n_values"
+
+    def value(self, *xs: int) -> int:
+        return len(set(xs))
+
+    def bounds(self, *xs: Interval) -> Interval:
+        return min(1, len(xs)), len(xs)
+
+    def flatten(self, build: Builder, forms: Forms) -> Linear:
+        if build.has_propagator("n_values"):
+            result = build.fresh(1, len(forms))
+            build.emit("n_values", build.variables(forms), result)
+            return of_variable(result)
+
+        def equal(a: Linear, b: Linear) -> Literal:
+            return build.reify(Comparison("eq", difference(a, b)))
+
+        lo, hi = hull(build, forms)
+        if hi - lo < len(forms):  # count the values that are taken
+            values = map(of_number, range(lo, hi + 1))
+            counted = [build.disjunction(equal(x, value) for x in forms) for value in values]
+        else:  # count the items that repeat no earlier one
+            repeats = ([equal(x, y) for y in forms[:i]] for i, x in enumerate(forms))
+            counted = [negation(build.disjunction(literals)) for literals in repeats]
+        return combination((1, as_linear(literal)) for literal in counted)

@@ -1,21 +1,30 @@
-"""Tasks on a shared resource."""
+"""Tasks on a shared resource, and rectangles in a plane."""
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator
-from itertools import accumulate, combinations
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import accumulate, combinations, compress
 from typing import Any
 
-from ..builder import Builder
-from ..functions import all_of, any_of
-from ..linear import Linear
-from ..terms import Constraint, Expr, Term, TermLike, term
-from .definition import Forms, Global, Numbers, Terms, equally_long
+from ...polling import polled
+from .. import operators as ops
+from ..builder import Builder, Literal, Signed, negation
+from ..functions import all_of, any_of, implies, not_
+from ..linear import Comparison, Linear, difference, of_number
+from ..terms import Constraint, Expr, Term, TermLike, constraint, term
+from .definition import Forms, Global, Numbers, Terms, equally_long, refuse_negative
 
 
-def no_overlap(starts: Iterable[TermLike], durations: Iterable[TermLike]) -> Expr:
-    """No two tasks run at the same time. A task of duration 0 never runs."""
-    return NoOverlap().of(*_tasks("no_overlap", starts=starts, durations=durations))
+def no_overlap(
+    starts: Iterable[TermLike],
+    durations: Iterable[TermLike],
+    present: Iterable[Constraint] | None = None,
+) -> Expr:
+    """No two tasks run at the same time. A task of duration 0 never runs.
+
+    `present` has a condition for each task. A task whose condition is false does not count.
+    """
+    return NoOverlap().of(*_tasks("no_overlap", present, starts=starts, durations=durations))
 
 
 def cumulative(
@@ -23,69 +32,218 @@ def cumulative(
     durations: Iterable[TermLike],
     demands: Iterable[TermLike],
     capacity: TermLike,
+    present: Iterable[Constraint] | None = None,
 ) -> Expr:
-    """At no time do the running tasks together demand more than the capacity."""
-    lists = _tasks("cumulative", starts=starts, durations=durations, demands=demands)
-    return Cumulative().of(*lists, term(capacity))
+    """At no time do the running tasks together demand more than the capacity.
+
+    `present` has a condition for each task. A task whose condition is false does not count.
+    """
+    lists = _tasks("cumulative", present, starts=starts, durations=durations, demands=demands)
+    return Cumulative().of(*lists[:3], term(capacity), *lists[3:])
 
 
-def _tasks(owner: str, **lists: Iterable[TermLike]) -> list[tuple[Term, ...]]:
-    found = equally_long(owner, **lists)
-    for name, amounts in list(zip(lists, found, strict=True))[1:]:
-        if any(not isinstance(e, Expr) and e < 0 for e in amounts):
-            raise ValueError(f"{owner} takes no negative {name}")
+def no_overlap_2d(
+    xs: Iterable[TermLike],
+    ys: Iterable[TermLike],
+    widths: Iterable[TermLike],
+    heights: Iterable[TermLike],
+) -> Expr:
+    """No two rectangles overlap. Each has its least corner at `(x, y)`.
+
+    An empty rectangle overlaps nothing.
+    """
+    lists = equally_long("no_overlap_2d", xs=xs, ys=ys, widths=widths, heights=heights)
+    refuse_negative("no_overlap_2d", widths=lists[2], heights=lists[3])
+    return NoOverlap2d().of(*lists)
+
+
+def _tasks(
+    owner: str, present: Iterable[Constraint] | None, **lists: Iterable[TermLike]
+) -> list[tuple[Term, ...]]:
+    """The lists, and then the conditions if there are any."""
+    if present is None:
+        found = equally_long(owner, **lists)
+    else:
+        found = equally_long(owner, **lists, **{"conditions in present": present})
+        found[-1] = tuple(_condition(c, owner) for c in found[-1])
+    refuse_negative(owner, **dict(list(zip(lists, found, strict=False))[1:]))
     return found
+
+
+def _condition(c: Term, owner: str) -> Constraint:
+    is_bit = type(c) is int and c in (0, 1)  # such as the value of a Boolean variable
+    return bool(c) if is_bit else constraint(c, f"each of {owner}'s present")
 
 
 class NoOverlap(Global):
     name = "no_overlap"
 
-    def holds(self, starts: Numbers, durations: Numbers) -> bool:
-        return Cumulative().holds(starts, durations, [1] * len(starts), 1)
+    def holds(self, starts: Numbers, durations: Numbers, present: Numbers | None = None) -> bool:
+        return Cumulative().holds(starts, durations, [1] * len(starts), 1, present)
 
-    def decompose(self, starts: Terms, durations: Terms) -> Iterator[Constraint]:
-        yield from (d >= 0 for d in durations)
-        for (s, d), (t, e) in combinations(zip(starts, durations, strict=True), 2):
-            yield any_of([s + d <= t, t + e <= s, d == 0, e == 0])
+    def decompose(
+        self, starts: Terms, durations: Terms, present: Terms = ()
+    ) -> Iterator[Constraint]:
+        yield from _not_negative(durations, present)
+        excuses = [[d == 0] for d in durations]
+        for own, condition in zip(excuses, present, strict=False):
+            own.append(not_(condition))
+        tasks = zip(starts, durations, excuses, strict=True)
+        for (s, d, first), (t, e, second) in combinations(tasks, 2):
+            yield any_of([s + d <= t, t + e <= s, *first, *second])
 
-    def post(self, build: Builder, starts: Forms, durations: Forms) -> bool:
-        columns = build.has_propagator("disjunctive") and _busy_tasks(build, starts, durations)
-        if columns:
-            build.emit("disjunctive", *columns)
-        return bool(columns)
+    def post(self, build: Builder, starts: Forms, durations: Forms, present: Forms = ()) -> bool:
+        return _post_tasks(build, "disjunctive", starts, [durations], present)
 
 
 class Cumulative(Global):
     name = "cumulative"
 
-    def holds(self, starts: Numbers, durations: Numbers, demands: Numbers, capacity: int) -> bool:
+    def holds(
+        self,
+        starts: Numbers,
+        durations: Numbers,
+        demands: Numbers,
+        capacity: int,
+        present: Numbers | None = None,
+    ) -> bool:
         tasks = list(zip(starts, durations, demands, strict=True))
+        tasks = tasks if present is None else list(compress(tasks, present))
         changes = sorted([(s, r) for s, _, r in tasks] + [(s + d, -r) for s, d, r in tasks])
         peak = max(accumulate((change for _, change in changes), initial=0))
-        return all(e >= 0 for e in (*durations, *demands)) and peak <= capacity
+        return all(d >= 0 and r >= 0 for _, d, r in tasks) and peak <= capacity
 
     def decompose(
-        self, starts: Terms, durations: Terms, demands: Terms, capacity: Any
+        self, starts: Terms, durations: Terms, demands: Terms, capacity: Any, present: Terms = ()
     ) -> Iterator[Constraint]:
-        yield from (e >= 0 for e in (*durations, *demands, capacity))
-        tasks = list(zip(starts, durations, demands, strict=True))
+        yield from _not_negative(durations, present)
+        yield from _not_negative(demands, present)
+        yield capacity >= 0
+        tasks = list(zip(starts, durations, demands, present or [True] * len(starts), strict=True))
         for t in starts:  # the load is highest when some task starts
-            yield sum(all_of([s <= t, t < s + d]) * r for s, d, r in tasks) <= capacity
+            yield sum(all_of([s <= t, t < s + d, p]) * r for s, d, r, p in tasks) <= capacity
 
     def post(
-        self, build: Builder, starts: Forms, durations: Forms, demands: Forms, capacity: Linear
+        self,
+        build: Builder,
+        starts: Forms,
+        durations: Forms,
+        demands: Forms,
+        capacity: Linear,
+        present: Forms = (),
     ) -> bool:
-        has_one = build.has_propagator("cumulative")
-        columns = has_one and _busy_tasks(build, starts, durations, demands)
-        if columns:
-            build.emit("cumulative", *columns, build.variable(capacity))
-        return bool(columns)
+        return _post_tasks(build, "cumulative", starts, [durations, demands], present, capacity)
 
 
-def _busy_tasks(build: Builder, starts: Forms, *amounts: Forms) -> list[tuple[Any, ...]]:
-    """The starts and amounts of the tasks that use the resource; none if an amount varies."""
-    if any(form.terms or build.bounds(form)[0] < 0 for one in amounts for form in one):
-        return []
-    tasks = zip(starts, *([form.constant for form in one] for one in amounts), strict=True)
-    busy = [(build.variable(start), *numbers) for start, *numbers in tasks if all(numbers)]
-    return list(zip(*busy, strict=True))
+class NoOverlap2d(Global):
+    name = "no_overlap_2d"
+
+    def holds(self, xs: Numbers, ys: Numbers, widths: Numbers, heights: Numbers) -> bool:
+        boxes = zip(xs, ys, widths, heights, strict=True)
+        return all(side >= 0 for side in (*widths, *heights)) and not any(
+            max(x, u) < min(x + w, u + a) and max(y, v) < min(y + h, v + b)
+            for (x, y, w, h), (u, v, a, b) in combinations(boxes, 2)
+        )
+
+    def decompose(
+        self, xs: Terms, ys: Terms, widths: Terms, heights: Terms
+    ) -> Iterator[Constraint]:
+        yield from (side >= 0 for side in (*widths, *heights))
+        is_empty = [any_of([w == 0, h == 0]) for w, h in zip(widths, heights, strict=True)]
+        boxes = zip(xs, ys, widths, heights, is_empty, strict=True)
+        for (x, y, w, h, first), (u, v, a, b, second) in combinations(boxes, 2):
+            yield any_of([x + w <= u, u + a <= x, y + h <= v, v + b <= y, first, second])
+
+    def post(self, build: Builder, xs: Forms, ys: Forms, widths: Forms, heights: Forms) -> bool:
+        if not build.has_propagator("no_overlap_2d"):
+            return False
+        if columns := _optional_columns(build, [xs, ys], [widths, heights], [True] * len(xs)):
+            build.emit("no_overlap_2d", *columns)
+        return True
+
+
+def _not_negative(amounts: Terms, present: Terms) -> Iterator[Constraint]:
+    if present:
+        return (implies(p, e >= 0) for e, p in zip(amounts, present, strict=True))
+    return (e >= 0 for e in amounts)
+
+
+def _post_tasks(
+    build: Builder,
+    name: str,
+    starts: Forms,
+    amounts: Sequence[Forms],
+    present: Forms,
+    *capacity: Linear,
+) -> bool:
+    """Post the plain propagator if all is known but the starts, and else the optional one."""
+    conditions = [_as_literal(form) for form in present] or [True] * len(starts)
+    varies = any(form.terms for one in (*amounts, present) for form in one)
+    name += "_optional" if varies else ""
+    if not build.has_propagator(name):
+        return False
+    if varies:
+        columns = _optional_columns(build, [starts], amounts, conditions)
+    else:
+        tasks = zip(starts, *([build.bounds(e)[0] for e in one] for one in amounts), strict=True)
+        chosen = list(compress(tasks, conditions))
+        if any(number < 0 for _, *numbers in chosen for number in numbers):
+            return False
+        busy = [(build.variable(start), *numbers) for start, *numbers in chosen if all(numbers)]
+        columns = list(zip(*busy, strict=True))
+    if columns:
+        build.emit(name, *columns, *build.variables(capacity))
+    elif capacity:
+        build.require(_at_least(capacity[0], 0))
+    return True
+
+
+def _optional_columns(
+    build: Builder, places: Sequence[Forms], sizes: Sequence[Forms], present: Sequence[Literal]
+) -> list[tuple[int, ...]]:
+    """The variables for each list of places and of sizes, and then the Booleans for presence.
+
+    The sizes all become positive: an item with a size of 0 is absent instead.
+    """
+    rows = []
+    for i in polled(range(len(present)), build.poll):
+        if present[i] is False:
+            continue
+        conditions, positive_sizes = [present[i]], []
+        for size in (one[i] for one in sizes):
+            least, most = build.bounds(size)
+            if least < 0:
+                build.clause([negation(present[i]), build.reify(_at_least(size, 0))])
+            if least < 1:
+                conditions.append(most > 0 and build.reify(_at_least(size, 1)))
+                size = build.extreme(ops.MAX, [size, of_number(1)]) if most > 1 else of_number(1)
+            positive_sizes.append(size)
+        counts = build.conjunction(conditions) if len(conditions) > 1 else present[i]
+        if counts is not False:
+            forms = [*(one[i] for one in places), *positive_sizes]
+            rows.append((*build.variables(forms), _boolean(build, counts)))
+    return list(zip(*rows, strict=True))
+
+
+def _at_least(form: Linear, number: int) -> Comparison:
+    return Comparison("le", difference(of_number(number), form))
+
+
+def _as_literal(condition: Linear) -> Literal:
+    """The form of a condition is a constant, a Boolean, or 1 minus a Boolean."""
+    if not condition.terms:
+        return bool(condition.constant)
+    [(variable, sign)] = condition.terms.items()
+    return Signed(variable, sign > 0)
+
+
+def _boolean(build: Builder, literal: Literal) -> int:
+    """A Boolean variable equal to the literal."""
+    if isinstance(literal, bool):
+        return build.fresh(int(literal), int(literal), bool)
+    if literal.positive:
+        return literal.variable
+    opposite = Signed(build.fresh(0, 1, bool), True)
+    build.clause([opposite, negation(literal)])
+    build.clause([negation(opposite), literal])
+    return opposite.variable

@@ -4,6 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
 
+from ...expressions import ranges as sets
+from ...expressions.ranges import Ranges
 from ...polling import Poll, polled
 from . import domain
 from .store import Conflict, Propagator, Store, Watchers
@@ -33,6 +35,18 @@ class DiffersFromRest(Propagator):
                 lo, hi, _ = domains[x]
                 if lo <= taken - offset <= hi and view is not own:
                     store.remove(x, taken - offset)
+
+
+class DiffersUnlessExcepted(DiffersFromRest):
+    __slots__ = ("excepted",)
+
+    def __init__(self, own: tuple[int, int], views: Views, excepted: Ranges) -> None:
+        super().__init__(own, views)
+        self.excepted = domain.of_ranges(excepted)
+
+    def propagate(self, store: Store) -> None:
+        if not domain.contains(self.excepted, store.domains[self.own[0]][0] + self.own[1]):
+            super().propagate(store)
 
 
 class _OverViews(Propagator):
@@ -74,19 +88,29 @@ def _keep_out(store: Store, spans: list[tuple[int, int, int, int]], first: int, 
 
 
 class Matching(_OverViews):
-    """Domain strength (Régin, 1994): keeps just the values that some solution uses."""
+    """Domain strength (Régin, 1994): keeps just the values that some solution uses.
 
-    __slots__ = ()
+    Any number of variables may take the `excepted` values, if there are no offsets.
+    """
+
+    __slots__ = ("excepted",)
+
+    def __init__(self, views: Views, excepted: Ranges = ()) -> None:
+        super().__init__(views)
+        self.excepted = excepted
 
     def watches(self, store: Store) -> Iterable[Watchers]:
         return [store.on_change[x] for x in self.variables]
 
     def propagate(self, store: Store) -> None:
-        # A view with as many values as there are views can always give way.
+        # A view can always give way if it has an excepted value, or as many as there are views.
         tight = {
             i: [value + offset for value in domain.values(store.domains[x])]
             for i, (x, offset) in enumerate(polled(self.views, store.poll))
             if domain.size(store.domains[x]) < len(self.views)
+            and not (
+                self.excepted and sets.intersection(domain.ranges(store.domains[x]), self.excepted)
+            )
         }
         holder = _match(tight, store.poll)
         # Bit j of pushes[i]: i could move by pushing j off its value. One more bit: or freely.

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from functools import partial
 
@@ -9,11 +10,14 @@ from ...expressions import ranges as sets
 from ...expressions.flat import Target
 from ...expressions.ranges import Ranges
 from .arithmetic import Absolute, Extreme, Square, Times
-from .different import DiffersFromRest, HallIntervals, Matching
+from .automata import Regular
+from .counting import Cardinality, NValues
+from .different import DiffersFromRest, DiffersUnlessExcepted, HallIntervals, Matching
 from .linear import Equal, NotEqual, Terms, at_most, more_than
 from .logic import Clause, Implied, Member
 from .lookup import Element, Table
-from .scheduling import Cumulative, Disjunctive
+from .packing import ApartFromRest, BinPacking
+from .scheduling import Cumulative, Disjunctive, OptionalCumulative, OptionalDisjunctive
 from .sequences import Count, Inverse, LexLess, NoSubtour
 from .store import Propagator
 
@@ -91,6 +95,43 @@ def _all_different(
         yield stronger(views)
 
 
+def _all_different_except(
+    prunes_domains: bool, _: Target, variables: Sequence[int], excepted: Ranges
+) -> Propagators:
+    views = [(x, 0) for x in variables]
+    if excepted:
+        yield from (DiffersUnlessExcepted(view, views, excepted) for view in views)
+    else:
+        yield from (DiffersFromRest(view, views) for view in views)
+    if prunes_domains:
+        yield Matching(views, excepted)
+
+
+def _no_overlap_2d(state: Target, *columns: Sequence[int]) -> Propagators:
+    rectangles = list(zip(*columns, strict=True))
+    yield from (ApartFromRest(own, rectangles) for own in rectangles)
+    # Seen along one axis, the rectangles are tasks whose demands are their other sides. This is
+    # implied, but finds a crowded strip long before the pairs of rectangles do.
+    xs, ys, widths, heights, present = columns
+    for starts, durations, places, demands in (
+        (xs, widths, ys, heights),
+        (ys, heights, xs, widths),
+    ):
+        sides = zip(places, demands, strict=True)
+        room = max(state.bounds(place)[1] + state.bounds(side)[1] for place, side in sides)
+        room -= min(state.bounds(place)[0] for place in places)
+        capacity = state.add_variable(room, room, int)
+        yield OptionalCumulative(starts, durations, demands, present, capacity)
+
+
+def _bin_packing(
+    state: Target, bins: Sequence[int], sizes: Sequence[int], loads: Sequence[int]
+) -> Propagators:
+    yield BinPacking(bins, sizes, loads)
+    times = Counter(loads)
+    yield from _linear("eq", state, list(times.values()), list(times), sum(sizes))
+
+
 def _circuit(state: Target, successors: Sequence[int]) -> Propagators:
     yield NoSubtour(successors)
     yield from _all_different(None, state, successors, [0] * len(successors))
@@ -126,4 +167,13 @@ PROPAGATORS: dict[str, Callable[..., Propagators]] = {
     "lex_less_int": _just(LexLess),
     "disjunctive": _just(Disjunctive),
     "cumulative": _just(Cumulative),
+    "disjunctive_optional": _just(OptionalDisjunctive),
+    "cumulative_optional": _just(OptionalCumulative),
+    "no_overlap_2d": _no_overlap_2d,
+    "bin_packing": _bin_packing,
+    "regular": _just(Regular),
+    "global_cardinality": _just(Cardinality),
+    "n_values": _just(NValues),
+    "all_different_except": partial(_all_different_except, False),
+    "all_different_except_domain": partial(_all_different_except, True),
 }

@@ -18,7 +18,10 @@ except ImportError as error:
 State.register(_native.GecodeState)
 _native.GecodeState._prefers_bounds = _native.GecodeState._is_repeatable = True
 _native.GecodeState.has_relaxation = False
-_native.GecodeState.global_constraints = USUAL_GLOBALS
+_native.GecodeState.global_constraints = USUAL_GLOBALS | {
+    *("disjunctive_optional", "cumulative_optional", "no_overlap_2d", "bin_packing", "regular"),
+    *("global_cardinality", "n_values", "all_different_except", "all_different_except_domain"),
+}
 
 
 class GecodeSolver(Solver):

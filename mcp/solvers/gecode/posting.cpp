@@ -1,87 +1,13 @@
 // Flat constraints, as Gecode's own.
-#include <gecode/int/rel.hh>
 #include <map>
-#include <set>
-#include <utility>
 #include <vector>
 
 #include "linear.hpp"
-#include "space.hpp"
+#include "posting.hpp"
 
 using namespace Gecode;
 
 namespace {
-
-// A new variable for `x + offset`.
-IntVar shifted(::Space& home, IntVar x, int offset) {
-  Int::Limits::check(1LL * x.min() + offset, "a variable plus a constant");
-  Int::Limits::check(1LL * x.max() + offset, "a variable plus a constant");
-  IntVar sum(home, x.min() + offset, x.max() + offset);
-  using Equal = Int::Rel::EqDom<Int::IntView, Int::OffsetView>;
-  if (Equal::post(home, sum, Int::OffsetView(x, offset)) == ES_FAILED) home.fail();
-  return sum;
-}
-
-// Gecode's equality of three or more variables overflows, and never ends, if all of them can take
-// the greatest value in its range. Both `unshare` and `count` use that equality.
-bool reaches_limit(const IntVar& x) { return x.max() == Int::Limits::max && !x.assigned(); }
-
-// The arguments of one constraint. Each is checked as it is read.
-struct Arguments {
-  ::Space& home;
-  nb::tuple given;
-
-  nb::handle at(size_t i) const {
-    if (i >= given.size()) throw nb::type_error("the constraint lacks an argument");
-    return PyTuple_GET_ITEM(given.ptr(), i);
-  }
-
-  static IntArgs numbers_in(nb::handle sequence) {
-    IntArgs found;
-    for (nb::handle item : sequence) found << to_int(item);
-    return found;
-  }
-
-  int number(size_t i) const { return to_int(at(i)); }
-  IntArgs numbers(size_t i) const { return numbers_in(at(i)); }
-  IntVar integer(size_t i) const { return home.integer(number(i)); }
-  BoolVar boolean(size_t i) const { return home.boolean(number(i)); }
-
-  IntVarArgs integers(size_t i) const {
-    IntVarArgs found;
-    for (int index : numbers(i)) found << home.integer(index);
-    return found;
-  }
-
-  BoolVarArgs booleans(size_t i) const {
-    BoolVarArgs found;
-    for (int index : numbers(i)) found << home.boolean(index);
-    return found;
-  }
-
-  IntSet set(size_t i) const {
-    std::vector<std::pair<int, int>> ranges;
-    for (nb::handle range : at(i)) {
-      IntArgs ends = numbers_in(range);
-      if (ends.size() != 2 || ends[0] > ends[1]) throw nb::value_error("a range is (lo, hi)");
-      ranges.emplace_back(ends[0], ends[1]);
-    }
-    return ranges.empty() ? IntSet::empty : IntSet(std::as_const(ranges));
-  }
-
-  // Global constraints refuse, or mishandle, a variable that occurs twice.
-  IntVarArgs apart(IntVarArgs xs) const {
-    std::set<const void*> seen;
-    for (IntVar& x : xs)
-      if (reaches_limit(x) && !seen.insert(x.varimp()).second) x = shifted(home, x, 0);
-    if (!home.failed()) unshare(home, xs, IPL_DOM);
-    return xs;
-  }
-};
-
-IntVarArgs part(IntVarArgs xs, int start, int size) {
-  return size ? xs.slice(start, 1, size) : IntVarArgs();
-}
 
 template <IntRelType relation, bool is_reified>
 void post_linear(const Arguments& a) {
@@ -104,13 +30,6 @@ bool are_offsets_safe(const IntVarArgs& xs, const IntArgs& offsets) {
     offset = std::max<long long>(offset, std::abs(offsets[i]));
   }
   return value + offset < Int::Limits::max;
-}
-
-// To prune domains, Gecode makes a graph with an edge for each value of each variable.
-bool is_value_graph_huge(const IntVarArgs& xs) {
-  long long spare_values = 0;
-  for (const IntVar& x : xs) spare_values += std::max(0LL, 1LL * x.size() - xs.size());
-  return xs.size() > 3 && spare_values > 1'000'000;
 }
 
 template <IntPropLevel wanted>
@@ -155,16 +74,6 @@ void post_table(const Arguments& a) {
   extensional(a.home, xs, rows);
 }
 
-// Gecode adds the durations of many tasks to a start in `int`, without a check.
-void require_small_schedule(const IntVarArgs& starts, const IntArgs& durations) {
-  long long reach = 0;
-  for (const IntVar& start : starts)
-    reach = std::max({reach, -1LL * start.min(), 1LL * start.max()});
-  for (int duration : durations) reach += std::abs(duration);
-  if (reach > Int::Limits::max)
-    throw Refusal("a start plus all the durations is beyond Gecode's range: narrow the horizon");
-}
-
 const std::map<std::string, void (*)(const Arguments&)> POSTERS = {
     {"int_lin_le", post_linear<IRT_LQ, false>},
     {"int_lin_eq", post_linear<IRT_EQ, false>},
@@ -207,22 +116,27 @@ const std::map<std::string, void (*)(const Arguments&)> POSTERS = {
        IntVarArgs xs = a.apart(a.integers(0) + a.integers(1));
        rel(a.home, part(xs, 0, n), IRT_LE, part(xs, n, xs.size() - n));
      }},
-    {"disjunctive",
-     [](auto& a) {
-       require_small_schedule(a.integers(0), a.numbers(1));
-       unary(a.home, a.apart(a.integers(0)), a.numbers(1));
-     }},
-    {"cumulative",
-     [](auto& a) {
-       require_small_schedule(a.integers(0), a.numbers(1));
-       IntVarArgs xs = a.apart(IntVarArgs{a.integer(3)} + a.integers(0));
-       rel(a.home, xs[0], IRT_GQ, 0);  // Gecode would call a negative capacity out of range
-       if (a.home.failed()) return;
-       cumulative(a.home, xs[0], part(xs, 1, xs.size() - 1), a.numbers(1), a.numbers(2));
-     }},
+    {"disjunctive", post_disjunctive},
+    {"disjunctive_optional", post_optional_disjunctive},
+    {"cumulative", post_cumulative},
+    {"cumulative_optional", post_optional_cumulative},
+    {"no_overlap_2d", post_no_overlap_2d},
+    {"bin_packing", post_bin_packing},
+    {"regular", post_regular},
+    {"global_cardinality", post_global_cardinality},
+    {"n_values", post_n_values},
+    {"all_different_except", [](auto& a) { post_all_different_except(a, IPL_VAL); }},
+    {"all_different_except_domain", [](auto& a) { post_all_different_except(a, IPL_DOM); }},
 };
 
 }  // namespace
+
+void post_sum(::Space& home, const IntArgs& coefficients, const IntArgs& variables, int total) {
+  LinearConstraint constraint{home, {{-1, total}}, IRT_EQ, 0, {}};
+  for (int i = 0; i < variables.size(); i++)
+    constraint.terms.push_back({coefficients[i], variables[i]});
+  if (!home.failed()) constraint.post();
+}
 
 void ::Space::post(const std::string& name, nb::tuple arguments) {
   auto poster = POSTERS.find(name);
