@@ -104,19 +104,20 @@ class Builder:
                 self.clause([Signed(onto.variable, flat)])
             return onto or flat
         onto = onto or Signed(self.fresh(0, 1, bool), True)
-        self.emit(f"{flat.name}_reif", *flat.args, onto.variable)
+        self.post(Flat(flat.name + "_reif", (*flat.args, onto.variable)))
         return onto
 
     def clause(self, literals: Iterable[Literal]) -> None:
-        distinct = dict.fromkeys(literals)
-        if any(lit is True or (lit and negation(lit) in distinct) for lit in distinct):
-            return
-        signed = [literal for literal in distinct if isinstance(literal, Signed)]
-        self.emit(
-            "bool_clause",
-            tuple(variable for variable, positive in signed if positive),
-            tuple(variable for variable, positive in signed if not positive),
-        )
+        positive: dict[int, None] = {}
+        negative: dict[int, None] = {}
+        is_true = False
+        for literal in literals:
+            if isinstance(literal, bool):
+                is_true = is_true or literal
+            else:
+                (positive if literal.positive else negative)[literal.variable] = None
+        if not is_true and positive.keys().isdisjoint(negative):
+            self.post(Flat("bool_clause", (tuple(positive), tuple(negative))))
 
     def disjunction(self, literals: Iterable[Literal]) -> Literal:
         open_ones = [literal for literal in dict.fromkeys(literals) if literal is not False]

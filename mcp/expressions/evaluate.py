@@ -41,6 +41,22 @@ def postorder(
     return order
 
 
+def leaves(e: Expr, poll: Poll = None) -> list[Expr]:
+    """Its variables and readings, perhaps with repeats. This is quicker than a `Program`."""
+    found, seen = [], set()
+    parts: list[Term] = [e]
+    for part in parts:  # which grows as we go
+        if type(part) is Call:
+            if part not in seen:
+                seen.add(part)
+                parts += part.args
+                if poll is not None and not len(seen) % _BETWEEN_POLLS:
+                    poll()
+        elif isinstance(part, Expr):
+            found.append(part)
+    return found
+
+
 class Program:
     """An expression as a list: first read the leaves, then make the calls in order."""
 

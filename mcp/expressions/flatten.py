@@ -14,10 +14,11 @@ from ..polling import Poll, polled
 from . import operators as ops
 from .builder import Builder, Literal, Signed, as_linear, negation
 from .evaluate import evaluate, postorder, program
-from .flat import Flat, Target
+from .flat import Target
 from .globals.definition import FunctionOperator, GlobalOperator
 from .linear import Comparison, Linear, combination, difference, of_number
 from .ranges import complement
+from .shortcuts import post_if_common
 from .terms import NONLINEAR, VARIABLE, Call, Expr, Term, Variable, place_of
 from .unary import satisfying
 
@@ -33,32 +34,24 @@ _STEPS_BETWEEN_POLLS = 16
 
 def post_constraint(target: Target, c: Term, poll: Poll = None) -> None:
     """Post a constraint in which no reading is left."""
-    if bound := _plain_bound(target, c):
-        target.post(bound)
-    elif c is not True:
-        flattener = _Flattener(target, poll)
-        for part, truth in _conjuncts(c, True, poll):
-            try:
+    if c is True:
+        return
+    literals: dict[Expr, Literal] = {}
+    flattener = None
+    has_parts = type(c) is Call and (c.op is ops.AND or c.op is ops.NOT)
+    for part, truth in _conjuncts(c, True, poll) if has_parts else ((c, True),):
+        try:
+            if not post_if_common(target, part, truth, literals):
+                flattener = flattener or _Flattener(target, poll, literals)
                 _complete(flattener.require_part(part, truth), poll)
-            except Unsupported as refusal:
-                shown = repr(part if truth else Call(ops.NOT, (part,)))
-                raise Unsupported(f"{refusal}\nThe constraint is {shown}{place_of(c)}") from None
-
-
-def _plain_bound(target: Target, c: Term) -> Flat | None:
-    """A short cut for `number > variable`, which branch and bound posts again and again."""
-    if isinstance(c, Call) and c.op is ops.GT and type(c.args[0]) is int:
-        x = c.args[1]
-        if isinstance(x, Variable) and not x._is_real:
-            lo, hi = target.bounds(x._index)
-            if lo < c.args[0] <= hi:
-                return Flat("int_lin_le", ((1,), (x._index,), c.args[0] - 1))
-    return None
+        except Unsupported as refusal:
+            shown = repr(part if truth else Call(ops.NOT, (part,)))
+            raise Unsupported(f"{refusal}\nThe constraint is {shown}{place_of(c)}") from None
 
 
 def linear_form(target: Target, e: Term, poll: Poll = None) -> Linear:
     """`e` as a linear form, after posting whatever defines its non-linear parts."""
-    return _complete(_Flattener(target, poll).linear([(1, e)], None), poll)
+    return _complete(_Flattener(target, poll, {}).linear([(1, e)], None), poll)
 
 
 def _complete(call: Recursive[T], poll: Poll) -> T:
@@ -76,16 +69,17 @@ def _complete(call: Recursive[T], poll: Poll) -> T:
 
 
 class _Flattener:
-    def __init__(self, target: Target, poll: Poll) -> None:
+    def __init__(self, target: Target, poll: Poll, literals: dict[Expr, Literal]) -> None:
         self.target, self.poll = target, poll
         self.build = Builder(target, poll)
-        self.literals: dict[Expr, Literal] = {}
+        self.literals = literals
         self.functions: dict[tuple[Expr, bool], tuple[Linear, Conditions]] = {}
 
     def require(self, whole: Term, truth: bool) -> Recursive[None]:
         """Post that the constraint is `truth`."""
         for c, wanted in _conjuncts(whole, truth, self.poll):
-            yield self.require_part(c, wanted)
+            if not post_if_common(self.target, c, wanted, self.literals):
+                yield self.require_part(c, wanted)
 
     def require_part(self, c: Term, truth: bool) -> Recursive[None]:
         if not isinstance(c, Call):
@@ -324,14 +318,16 @@ def _conjuncts(whole: Term, truth: bool, poll: Poll) -> Iterator[tuple[Term, boo
     stack = [(whole, truth)]
     while stack:
         c, truth = stack.pop()
-        if (id(c), truth) in seen:
+        if (key := 2 * id(c) + truth) in seen:  # a pair would be more work for the collector
             continue
-        seen.add((id(c), truth))
+        seen.add(key)
         if poll is not None and not len(seen) % _STEPS_BETWEEN_POLLS:
             poll()
-        if isinstance(c, Call) and c.op is ops.NOT:
+        if type(c) is not Call:
+            yield c, truth
+        elif c.op is ops.NOT:
             stack.append((c.args[0], not truth))
-        elif isinstance(c, Call) and c.op is (ops.AND if truth else ops.OR):
+        elif c.op is (ops.AND if truth else ops.OR):
             stack += [(arg, truth) for arg in reversed(c.args)]
         else:
             yield c, truth

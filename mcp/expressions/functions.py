@@ -52,21 +52,23 @@ def not_(c: Constraint) -> Expr:
     return Call(ops.NOT, (constraint(c, "not_"),))
 
 
+def _constraints(things: Iterable[Constraint], owner: str) -> tuple[Constraint, ...]:
+    return tuple([constraint(c, owner) for c in terms(things, owner, any_order=True)])
+
+
 def all_of(cs: Iterable[Constraint]) -> Expr:
     """Every one of the constraints holds."""
-    return Call(
-        ops.AND, tuple(constraint(c, "all_of") for c in terms(cs, "all_of", any_order=True))
-    )
+    return Call(ops.AND, _constraints(cs, "all_of"))
 
 
 def any_of(cs: Iterable[Constraint]) -> Expr:
     """At least one of the constraints holds."""
-    return Call(ops.OR, tuple(constraint(c, "any_of") for c in terms(cs, "any_of", any_order=True)))
+    return Call(ops.OR, _constraints(cs, "any_of"))
 
 
 def implies(a: Constraint, b: Constraint) -> Expr:
     """If `a` holds, so does `b`."""
-    return Call(ops.OR, (not_(constraint(a, "implies")), constraint(b, "implies")))
+    return Call(ops.OR, (Call(ops.NOT, (constraint(a, "implies"),)), constraint(b, "implies")))
 
 
 def count(es: Iterable[TermLike], value: TermLike) -> Expr:

@@ -9,6 +9,8 @@ from typing import Any, NamedTuple
 
 from .flat import Flat
 
+_INTEGER_NAMES = {"le": "int_lin_le", "lt": "int_lin_le", "eq": "int_lin_eq", "ne": "int_lin_ne"}
+
 
 class Linear(NamedTuple):
     """`constant + sum(coefficient * variable)`, with no coefficient of zero."""
@@ -65,20 +67,23 @@ class Comparison(NamedTuple):
     def flat(self) -> Flat | bool:
         """The flat constraint, or its truth where no variable has a say."""
         relation, (terms, constant, is_real) = self
+        coefficients = tuple(terms.values())
+        if type(constant) is int and not is_real and math.gcd(*coefficients) == 1:  # most are
+            bound = -constant - (relation == "lt")
+            return Flat(_INTEGER_NAMES[relation], (coefficients, tuple(terms), bound))
         if constant != constant:
             raise ValueError("a constraint holds inf - inf or 0 * inf, which is not a number")
         if not terms or constant in (math.inf, -math.inf):
             truths = {"le": constant <= 0, "lt": constant < 0, "eq": constant == 0}
             return bool(truths.get(relation, constant != 0))
         if is_real:
-            floats = tuple(map(float, terms.values()))
+            floats = tuple(map(float, coefficients))
             return Flat(f"float_lin_{relation}", (floats, tuple(terms), float(-constant)))
         # Dividing by the common factor lets `2 * x == 2 * y + 1` fail at once.
-        factor = math.gcd(*terms.values())
-        bound = -constant if factor == 1 else Fraction(-constant, factor)
-        if relation in ("eq", "ne") and bound % 1:
+        factor = math.gcd(*coefficients)
+        quotient = Fraction(-constant) / factor
+        if relation in ("eq", "ne") and quotient % 1:
             return relation == "ne"
-        if relation == "lt":
-            relation, bound = "le", math.ceil(bound) - 1
-        coefficients = tuple(c // factor for c in terms.values())
-        return Flat(f"int_lin_{relation}", (coefficients, tuple(terms), math.floor(bound)))
+        bound = math.ceil(quotient) - 1 if relation == "lt" else math.floor(quotient)
+        coefficients = tuple(c // factor for c in coefficients)
+        return Flat(_INTEGER_NAMES[relation], (coefficients, tuple(terms), bound))

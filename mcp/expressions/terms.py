@@ -25,10 +25,28 @@ Term: TypeAlias = "Expr | Number"
 TermLike: TypeAlias = "Expr | SupportsIndex | float"
 Constraint: TypeAlias = "Expr | bool"
 
+_new = object.__new__
+
 
 def _binary(op: Operator, *, reflected: bool = False) -> Callable[[Expr, TermLike], Expr]:
-    def method(self: Expr, other: TermLike) -> Expr:
-        return Call(op, (term(other), self) if reflected else (self, term(other)))
+    """The method for an operator. It does what `Call(op, args)` does, in half the time."""
+    own_flags = 0 if op in (ops.ADD, ops.SUB, ops.MUL) else NONLINEAR
+    is_product, is_constraint = op is ops.MUL, op.is_constraint
+
+    def method(self: Expr, other: Any) -> Expr:
+        flags = self._flags | own_flags
+        if type(other) is int:
+            pass
+        elif isinstance(other, Expr):
+            if is_product and flags & other._flags & VARIABLE:
+                flags |= NONLINEAR
+            flags |= other._flags
+        else:
+            other = term(other)
+        call = _new(Call)
+        call.op, call._flags, call._is_constraint = op, flags, is_constraint
+        call.args = (other, self) if reflected else (self, other)
+        return call
 
     return method
 
@@ -84,11 +102,12 @@ class Expr(_Advice):
     __and__ = __rand__ = _connective(ops.AND)
     __or__ = __ror__ = _connective(ops.OR)
 
-    def __eq__(self, other: TermLike) -> Expr:  # type: ignore[override]
-        return Call(ops.EQ, (self, term(other)))
+    if TYPE_CHECKING:
 
-    def __ne__(self, other: TermLike) -> Expr:  # type: ignore[override]
-        return Call(ops.NE, (self, term(other)))
+        def __eq__(self, other: TermLike) -> Expr: ...  # type: ignore[override]
+        def __ne__(self, other: TermLike) -> Expr: ...  # type: ignore[override]
+    else:
+        __eq__, __ne__ = _binary(ops.EQ), _binary(ops.NE)
 
     __hash__ = object.__hash__
 
@@ -206,12 +225,12 @@ class Reading(Expr):
 
 def term(thing: object) -> Term:
     """`thing` as an expression or a plain Python number."""
-    if type(thing) is int or isinstance(thing, Expr | bool):
+    if type(thing) is int or isinstance(thing, Expr) or type(thing) is bool:
         return thing
-    if _is_numpy_bool(thing):
-        return bool(thing)
     if isinstance(thing, numbers.Integral):
         return int(thing)
+    if _is_numpy_bool(thing):
+        return bool(thing)
     if isinstance(thing, numbers.Real) and thing == thing:
         return float(thing)
     advice = ": bind it first, as in `x = yield int_var(0, 9)`" if hasattr(thing, "bind") else ""
@@ -220,7 +239,7 @@ def term(thing: object) -> Term:
 
 def constraint(thing: object, owner: str) -> Constraint:
     """`thing` as a constraint or a plain bool."""
-    if isinstance(thing, bool) or (isinstance(thing, Expr) and thing._is_constraint):
+    if (isinstance(thing, Expr) and thing._is_constraint) or isinstance(thing, bool):
         return thing
     if _is_numpy_bool(thing):
         return bool(thing)
