@@ -29,6 +29,8 @@ each_page = pytest.mark.parametrize("page", PAGES, ids=lambda page: str(page.rel
 def test_its_code(page, tmp_path, monkeypatch, request):
     if page.name == "solvers.md":
         installed("highs")
+    if page.name == "semantics.md":
+        installed("gecode")
     if page.name == "parallel.md":
         pytest.importorskip("distributed", reason="this needs the extra `dask`")
     if page.name == "minizinc.md" and not shutil.which("minizinc"):
