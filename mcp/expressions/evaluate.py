@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterable, Mapping
 from fractions import Fraction
 from typing import Any
 
-from ..polling import Poll
+from ..polling import Poll, polled
 from .operators import UNKNOWN, Interval
 from .terms import VARIABLE, Call, Expr, Reading, Term, Variable
 
@@ -35,7 +35,8 @@ def postorder(
                 poll()
             if isinstance(e, Call) and opens(e):
                 stack.append((e, True))
-                stack += [(arg, False) for arg in e.args[::-1] if isinstance(arg, Expr)]
+                args = polled(e.args[::-1], poll)
+                stack += [(arg, False) for arg in args if isinstance(arg, Expr)]
             else:
                 order.append(e)
     return order
@@ -63,10 +64,16 @@ class Program:
     __slots__ = ("leaves", "readings", "calls")
 
     def __init__(self, e: Expr, opens: Callable[[Call], bool] = _always, poll: Poll = None) -> None:
-        order = postorder([e], opens, poll)
-        self.calls = [step for step in order if isinstance(step, Call) and opens(step)]
-        self.leaves = [step for step in order if not (isinstance(step, Call) and opens(step))]
-        self.readings = [leaf for leaf in self.leaves if isinstance(leaf, Reading)]
+        self.calls: list[Call] = []
+        self.leaves: list[Expr] = []
+        self.readings: list[Reading] = []
+        for step in polled(postorder([e], opens, poll), poll):
+            if isinstance(step, Call) and opens(step):
+                self.calls.append(step)
+            else:
+                self.leaves.append(step)
+                if isinstance(step, Reading):
+                    self.readings.append(step)
 
 
 def program(e: Expr, poll: Poll = None) -> Program:

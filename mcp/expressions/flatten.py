@@ -328,7 +328,7 @@ def _conjuncts(whole: Term, truth: bool, poll: Poll) -> Iterator[tuple[Term, boo
         elif c.op is ops.NOT:
             stack.append((c.args[0], not truth))
         elif c.op is (ops.AND if truth else ops.OR):
-            stack += [(arg, truth) for arg in reversed(c.args)]
+            stack += [(arg, truth) for arg in polled(c.args[::-1], poll)]
         else:
             yield c, truth
 
