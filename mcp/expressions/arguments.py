@@ -6,18 +6,63 @@ import reprlib
 from collections.abc import Iterable, Mapping
 from typing import Any, TypeGuard, TypeVar
 
-from .terms import Expr, Term, TermLike, term
+from .operators import AND
+from .terms import Call, Constraint, Expr, Term, TermLike, constraint, is_array, term
 
 A = TypeVar("A")
 
 
 def terms(things: Iterable[TermLike], owner: str, *, any_order: bool = False) -> tuple[Term, ...]:
-    """The items as terms. A set will do only where they may come in `any_order`."""
+    """The items as terms.
+
+    Where they may come in `any_order`, a set will do, and so will arrays and lists of any shape.
+    """
     if isinstance(things, Expr) or not isinstance(things, Iterable):
         raise TypeError(f"{owner} takes a list, not {reprlib.repr(things)}: write {owner}([x, y])")
     if is_lookup(things):
         raise TypeError(f"{owner} would use the keys of this dictionary: pass its .values()")
-    return tuple(map(term, things if any_order else ordered(things, owner)))
+    if len(shape_of(things)) > 1:
+        if not any_order:
+            raise TypeError(
+                f"{owner} takes a list, not an array of shape {shape_of(things)}: "
+                "pass one row, or all of them with .ravel()"
+            )
+        things = flat(things)
+    found: list[Term] = []
+    for thing in things if any_order else ordered(things, owner):
+        if isinstance(thing, Expr):
+            found.append(thing)
+        elif any_order and (isinstance(thing, list | tuple) or shape_of(thing)):
+            found += terms(thing, owner, any_order=True)  # type: ignore[arg-type]
+        else:
+            found.append(term(thing))
+    return tuple(found)
+
+
+def constraints(things: Iterable[Constraint], owner: str) -> tuple[Constraint, ...]:
+    return tuple([constraint(c, owner) for c in terms(things, owner, any_order=True)])
+
+
+def conjunction(thing: Any, owner: str) -> Constraint:
+    """A constraint, or all those in a list or an array."""
+    return constraint(thing, owner) if _is_single(thing) else Call(AND, constraints(thing, owner))
+
+
+def _is_single(thing: object) -> bool:
+    """Is it no collection? A text and a search can be iterated over, but are just mistakes."""
+    if isinstance(thing, Expr) or not isinstance(thing, Iterable):
+        return True
+    return isinstance(thing, str) or hasattr(thing, "bind")
+
+
+def shape_of(thing: Any) -> tuple[int, ...]:
+    """The shape of a NumPy array, and `()` for anything else."""
+    return thing.shape if is_array(thing) else ()
+
+
+def flat(things: Any) -> Any:
+    """The items of an array of any shape, row by row. Anything else stays as it is."""
+    return things.flat if shape_of(things) else things
 
 
 def ordered(things: Iterable[A], owner: str) -> Iterable[A]:
@@ -39,12 +84,33 @@ def _has_expression(key: object) -> bool:
 
 def nested_terms(things: Any, owner: str) -> Any:
     """A term, or tuples and dictionaries of them: a copy, safe from the user's later changes."""
-    if (
-        isinstance(things, Expr | str)
-        or hasattr(things, "bind")
-        or not isinstance(things, Iterable)
-    ):
+    if _is_single(things):
         return term(things)
     if is_lookup(things) or (isinstance(things, Mapping) and not things):
         return {key: nested_terms(thing, owner) for key, thing in things.items()}
-    return tuple(nested_terms(thing, owner) for thing in ordered(things, owner))
+    items = tuple(nested_terms(thing, owner) for thing in ordered(things, owner))
+    if len(shape := shape_of(things)) > 1 and hasattr(things, "_is_of_expressions"):
+        items = _Rows(items)
+        items.shape = shape
+    return items
+
+
+class _Rows(tuple[Any, ...]):
+    """The rows of an array of expressions that has two or more dimensions."""
+
+    shape: tuple[int, ...]
+
+
+def with_arrays(nested: Any, values: Any) -> Any:
+    """The values of `nested_terms`, with an array wherever those came from one."""
+    if isinstance(nested, _Rows):
+        return in_shape(nested.shape, values)
+    if isinstance(nested, dict):
+        return {key: with_arrays(nested[key], value) for key, value in values.items()}
+    return tuple(map(with_arrays, nested, values)) if isinstance(nested, tuple) else values
+
+
+def in_shape(shape: tuple[int, ...], values: tuple[Any, ...]) -> Any:
+    from .arrays import of_values
+
+    return of_values(values, shape)

@@ -7,7 +7,7 @@ from typing import Any, SupportsIndex
 
 from . import operators as ops
 from . import ranges
-from .arguments import terms
+from .arguments import constraints, terms
 from .evaluate import interval, program
 from .operators import Interval, Operator
 from .terms import (
@@ -21,7 +21,9 @@ from .terms import (
     TermLike,
     Variable,
     constraint,
+    for_each_item,
     integer,
+    is_array,
     term,
 )
 
@@ -49,25 +51,25 @@ def element(es: Iterable[TermLike], i: TermLike) -> Expr:
 
 def not_(c: Constraint) -> Expr:
     """`~c`, which also works on a plain bool."""
+    if not isinstance(c, Expr) and is_array(c):
+        return for_each_item(not_, c)
     return Call(ops.NOT, (constraint(c, "not_"),))
-
-
-def _constraints(things: Iterable[Constraint], owner: str) -> tuple[Constraint, ...]:
-    return tuple([constraint(c, owner) for c in terms(things, owner, any_order=True)])
 
 
 def all_of(cs: Iterable[Constraint]) -> Expr:
     """Every one of the constraints holds."""
-    return Call(ops.AND, _constraints(cs, "all_of"))
+    return Call(ops.AND, constraints(cs, "all_of"))
 
 
 def any_of(cs: Iterable[Constraint]) -> Expr:
     """At least one of the constraints holds."""
-    return Call(ops.OR, _constraints(cs, "any_of"))
+    return Call(ops.OR, constraints(cs, "any_of"))
 
 
 def implies(a: Constraint, b: Constraint) -> Expr:
     """If `a` holds, so does `b`."""
+    if not (isinstance(a, Expr) and isinstance(b, Expr)) and (is_array(a) or is_array(b)):
+        return for_each_item(implies, a, b)
     return Call(ops.OR, (Call(ops.NOT, (constraint(a, "implies"),)), constraint(b, "implies")))
 
 
@@ -78,6 +80,9 @@ def count(es: Iterable[TermLike], value: TermLike) -> Expr:
 
 def member(x: TermLike, values: Iterable[SupportsIndex]) -> Expr:
     """`x` is one of the integers. A `range` with step 1 may be of any length."""
+    if is_array(x):
+        values = values if isinstance(values, range) else list(values)
+        return for_each_item(lambda item: member(item, values), x)
     if isinstance(values, range) and values.step == 1:
         return within(x, ranges.merged([(values.start, values.stop - 1)]))
     return within(x, ranges.of_values(integer(v, "each value of member") for v in values))

@@ -6,6 +6,7 @@ import math
 import numbers
 import operator
 import reprlib
+import sys
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from types import FrameType
 from typing import TYPE_CHECKING, Any, NoReturn, SupportsIndex, TypeAlias
@@ -41,6 +42,8 @@ def _binary(op: Operator, *, reflected: bool = False) -> Callable[[Expr, TermLik
             if is_product and flags & other._flags & VARIABLE:
                 flags |= NONLINEAR
             flags |= other._flags
+        elif is_array(other):
+            return for_each_item(method, self, other)
         else:
             other = term(other)
         call = _new(Call)
@@ -53,6 +56,8 @@ def _binary(op: Operator, *, reflected: bool = False) -> Callable[[Expr, TermLik
 
 def _connective(op: Operator) -> Callable[[Expr, Constraint], Expr]:
     def method(self: Expr, other: Constraint) -> Expr:
+        if not isinstance(other, Expr) and is_array(other):
+            return for_each_item(method, self, other)
         return Call(op, (constraint(self, op.name), constraint(other, op.name)))
 
     return method
@@ -85,7 +90,7 @@ class Expr(_Advice):
     """An immutable expression. A constraint is an expression that counts as 0 or 1."""
 
     __slots__ = ("_flags", "_is_constraint", "_program")
-    __array_ufunc__ = None  # makes NumPy's numbers leave `number + expression` to us
+    __array_priority__ = 100.0  # makes NumPy's numbers and arrays leave `number + expression` to us
 
     _flags: int
     _is_constraint: bool
@@ -134,7 +139,8 @@ class Expr(_Advice):
             f"{self!r} has no truth value in Python. Write (1 <= x) & (x <= 3) for 1 <= x <= 3; "
             "&, | and ~ for and, or and not, with each comparison in parentheses; "
             "maximum([x, y]) for max(x, y); member(x, values) for `x in values`; "
-            "and post(c) or value(c) for `if c`"
+            "and post(c) or value(c) for `if c`. To compare a whole array, make its variables "
+            "with a shape, as in int_vars((n,), lo, hi)"
         )
 
     def __index__(self) -> NoReturn:
@@ -275,6 +281,18 @@ def note_place(c: Constraint, frame: FrameType) -> None:
 def place_of(c: Term) -> str:
     place = getattr(c, "_place", None)
     return f", posted at {place[0]}, line {place[1]}" if place else ""
+
+
+def is_array(thing: object) -> bool:
+    """Is it a NumPy array? Nothing is, until somebody has loaded NumPy."""
+    return isinstance(thing, getattr(sys.modules.get("numpy"), "ndarray", ()))
+
+
+def for_each_item(function: Callable[..., Expr], *operands: object) -> Expr:
+    """`function`, item by item, where some operands are arrays. The result is one too."""
+    from .arrays import elementwise
+
+    return elementwise(function, *operands)  # type: ignore[no-any-return]
 
 
 def _is_numpy_bool(thing: object) -> bool:

@@ -1,0 +1,99 @@
+"""NumPy arrays of expressions. This module loads NumPy, so it is imported only when needed."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from typing import Any
+
+from .functions import all_of, any_of, maximum, minimum, not_
+from .terms import Expr
+
+try:
+    import numpy as np
+except ImportError as error:
+    raise ImportError("an array of variables needs NumPy: run `pip install numpy`") from error
+
+# On objects, NumPy would ask these for a truth value. Each gets our function of a list instead.
+_OF_A_LIST: dict[np.ufunc, Callable[[Any], Expr]] = {
+    np.logical_and: all_of,
+    np.logical_or: any_of,
+    np.minimum: minimum,
+    np.maximum: maximum,
+}
+_NEGATIONS = (np.invert, np.logical_not)
+_COMPARISONS = (np.equal, np.not_equal, np.less, np.less_equal, np.greater, np.greater_equal)
+
+
+class ExprArray(np.ndarray[Any, np.dtype[np.object_]]):
+    """An array of expressions. Comparing it gives an array of constraints, and not of truths."""
+
+    _is_of_expressions = True  # lets modules that do not load NumPy tell it from a plain array
+    __array_priority__ = 1.0  # makes `weights.dot(xs)` one of these too
+
+    def __array_ufunc__(self, ufunc: np.ufunc, method: str, *inputs: Any, **options: Any) -> Any:
+        """NumPy calls this for each operator, and for `sum`, `max`, `all` and their like."""
+        outputs = options.get("out")
+        if outputs:
+            options["out"] = tuple(map(np.asarray, outputs))
+        if ufunc in _OF_A_LIST:
+            result = _by_lists(ufunc, method, inputs, options)
+        else:
+            if ufunc in _NEGATIONS:
+                ufunc = np.frompyfunc(not_, 1, 1)
+            elif ufunc in _COMPARISONS:
+                options["dtype"] = object
+            result = getattr(ufunc, method)(*map(_plain, inputs), **options)
+        return outputs[0] if outputs else _wrapped(result)
+
+    def __array_function__(self, *args: Any, **kwargs: Any) -> Any:
+        """NumPy calls this for `concatenate`, `where` and others that would give a plain array."""
+        return _wrapped(super().__array_function__(*args, **kwargs))
+
+
+def _plain(thing: Any) -> Any:
+    return thing.view(np.ndarray) if isinstance(thing, ExprArray) else thing
+
+
+def _wrapped(thing: Any) -> Any:
+    is_of_objects = isinstance(thing, np.ndarray) and thing.dtype == object
+    return thing.view(ExprArray) if is_of_objects else thing
+
+
+def _by_lists(ufunc: np.ufunc, method: str, inputs: Sequence[Any], options: Any) -> Any:
+    function = _OF_A_LIST[ufunc]
+    options.pop("dtype", None)  # `all` and `any` ask for bools
+    if method != "reduce" or options.get("where", True) is not True or "out" in options:
+        pairwise = np.frompyfunc(lambda a, b: function([a, b]), 2, 1, identity=ufunc.identity)
+        return getattr(pairwise, method)(*map(_plain, inputs), **options)
+    # One constraint on a whole row, where pairs would need a variable for each step.
+    array, axis = _plain(inputs[0]), options.get("axis", 0)
+    axes = tuple(range(array.ndim)) if axis is None else tuple(np.atleast_1d(axis))
+    rows = np.moveaxis(array, axes, range(-len(axes), 0))
+    first = [options["initial"]] if "initial" in options else []
+    result = np.empty(rows.shape[: rows.ndim - len(axes)], object)
+    for place in np.ndindex(result.shape):
+        result[place] = function([*first, *rows[place].flat])
+    return np.expand_dims(result, axes) if options.get("keepdims") else result[()]
+
+
+def elementwise(function: Callable[..., Any], *operands: Any) -> Any:
+    """`function` of the items at each place of the arrays. A lone term stands at every place."""
+    arrays = [np.asarray(operand, object) for operand in operands]
+    return _wrapped(np.frompyfunc(function, len(arrays), 1)(*arrays))
+
+
+def of_expressions(es: Sequence[Any], shape: tuple[int, ...]) -> ExprArray:
+    """It is read-only, since every branch of a search gets the same one."""
+    array = np.fromiter(es, object, len(es)).reshape(shape).view(ExprArray)
+    array.flags.writeable = False
+    return array
+
+
+def of_values(values: Sequence[Any], shape: tuple[int, ...]) -> Any:
+    """A plain array. Integers that 64 bits cannot hold stay Python's, and do not become floats."""
+    exact = np.array(values, object).reshape(shape)
+    if any(isinstance(value, int) and abs(value) >= 2**63 for value in exact.flat):
+        return exact
+    return exact.astype(
+        float if any(isinstance(value, float) for value in exact.flat) else np.int64
+    )
