@@ -213,6 +213,9 @@ CASES: dict[str, Case] = {
     "cumulative all variable": lambda m, x, y, z: m.cumulative(
         [x, y, 0], [y + 2, 2, z], [z, x + 1, x + 2], y + 3, [z > -2, x != 2, y != z]
     ),
+    "cumulative of unit demands": lambda m, x, y, z: m.cumulative(
+        [x, y, 0], [1, z, 2], [1, 1, 1], z + 1, [True, x <= y, y != z]
+    ),
     "cumulative of none": lambda m, x, y, z: m.cumulative([], [], [], x, present=[]),
     "cumulative of idle tasks": lambda m, x, y, z: m.cumulative([x, y], [0, z], [3, 0], y),
     "no_overlap_2d": lambda m, x, y, z: m.no_overlap_2d(
@@ -235,6 +238,7 @@ CASES: dict[str, Case] = {
     "global_cardinality of none": lambda m, x, y, z: m.global_cardinality([], {0: x, 1: range(2)}),
     "global_cardinality of no value": lambda m, x, y, z: m.global_cardinality([x, y], {}),
     "bin_packing": lambda m, x, y, z: m.bin_packing([x, y, 1, z], [1, 2, 1, 0], [z + 1, 3 - z]),
+    "bin_packing of unit sizes": lambda m, x, y, z: m.bin_packing([x, y], [1, 1], [z, 2 - z]),
     "bin_packing shared": lambda m, x, y, z: m.bin_packing([x, y, x], [1, 1, 1], [z, y, z + 1]),
     "bin_packing of variable size": lambda m, x, y, z: m.bin_packing([x, 0], [y, 1], [z, y]),
     "bin_packing of none": lambda m, x, y, z: m.bin_packing([], [], [x, y + z]),

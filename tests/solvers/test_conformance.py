@@ -16,11 +16,15 @@ from mcp.laws.random_check import check_random_models
 from ..support import INTERPRETERS, installed
 
 LINEAR = {"lt", "gt", "sum", "parity", "cancelling", "at most", "unary ne"}
+DECOMPOSED = {
+    *("no_overlap optional", "cumulative of unit demands", "no_overlap_2d", "regular", "n_values"),
+    *("global_cardinality", "bin_packing of unit sizes", "all_different except"),
+}
 MUST_TAKE = {
     "fd": set(CASES),
     "gecode": set(CASES),
     "highs": LINEAR | {"le", "ge", "eq"},
-    "sat": LINEAR | {"ne", "and", "or", "nested logic", "equivalence", "xor"},
+    "sat": LINEAR | {"ne", "and", "or", "nested logic", "equivalence", "xor"} | DECOMPOSED,
 }
 
 

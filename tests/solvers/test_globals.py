@@ -71,6 +71,14 @@ def test_all_different_is_as_strong_as_it_says(solver, sets, strength):
         lambda xs: no_overlap(xs, [2, 2, 2]),
         lambda xs: cumulative(xs, [4, 4, 4], [2, 2, 2], 5),
         lambda xs: (xs[0] == 1) & (xs[1] == 0) & circuit([*xs, 2]),
+        lambda xs: no_overlap(xs, [2, 2, xs[0] + 2]),
+        lambda xs: cumulative(xs, [4, 4, 4], [2, 2, xs[0] + 2], 5),
+        lambda xs: no_overlap_2d(xs, [x % 2 for x in xs], [4, 4, 4], [2, 2, 2]),
+        lambda xs: bin_packing([x % 2 for x in xs], [3, 3, 3], [xs[0] + 1, xs[1] + 1]),
+        lambda xs: global_cardinality(xs, {0: range(2, 4), 1: range(2, 4)}),
+        lambda xs: global_cardinality(xs, {0: 0, 1: 0, 2: range(2), 3: range(2)}),
+        lambda xs: n_values([xs[0], xs[1] + 4, xs[2] + 8]) <= 2,
+        lambda xs: n_values([x // 2 for x in xs]) == 3,
     ],
 )
 def test_they_propagate_before_all_is_fixed(solver, overloaded):
@@ -84,3 +92,139 @@ def test_bad_arguments():
         cumulative([1], [1], [-1], 3)
     with pytest.raises(ValueError, match="mean 'bounds'"):
         all_different([], "bound")
+
+
+def narrowed(solver, domains, make):
+    """The bounds that posting leaves."""
+
+    def read(xs):
+        return post(make(*xs)) >> value([(lb(x), ub(x)) for x in xs])
+
+    return list(dfs(and_([int_var(*ends) for ends in domains]) >> read, solver=solver))
+
+
+@pytest.mark.parametrize(
+    ("before", "make", "after"),
+    [
+        # A task that fits nowhere is absent, and its start is left alone.
+        (
+            [(1, 2), (0, 1)],
+            lambda s, p: no_overlap([0, s], [5, 2], [True, p == 1]),
+            [(1, 2), (0, 0)],
+        ),
+        (
+            [(1, 9), (0, 1)],
+            lambda s, p: no_overlap([0, s], [5, 2], [True, p == 1]),
+            [(1, 9), (0, 1)],
+        ),
+        ([(0, 9), (2, 4)], lambda s, d: no_overlap([0, s], [d, 3]), [(2, 9), (2, 4)]),
+        ([(1, 3), (0, 4)], lambda s, d: no_overlap([0, s], [9, d]), [(1, 3), (0, 0)]),
+        (
+            [(0, 3), (0, 3), (0, 3), (0, 1)],
+            lambda a, b, c, p: no_overlap([a, b, c], [2, 2, 2], [True, True, p == 1]),
+            [(0, 3), (0, 3), (0, 3), (0, 0)],
+        ),
+        (
+            [(1, 2), (0, 1)],
+            lambda s, p: cumulative([0, s], [5, 2], [2, 2], 3, [True, p == 1]),
+            [(1, 2), (0, 0)],
+        ),
+        ([(1, 9), (0, 5)], lambda r, c: cumulative([0, 1], [5, 2], [2, r], c), [(1, 3), (3, 5)]),
+        (
+            [(0, 9), (0, 1)],
+            lambda x, y: no_overlap_2d([0, x], [0, y], [4, 2], [3, 2]),
+            [(4, 9), (0, 1)],
+        ),
+        (
+            [(-5, 5), (0, 9), (0, 4)],
+            lambda b, full, low: bin_packing([b, 1], [3, 2], [full, low]),
+            [(0, 0), (3, 3), (2, 2)],
+        ),
+        (
+            [(0, 9), (0, 9), (1, 1)],
+            lambda *xs: regular(xs, {(0, 3): 1, (0, 4): 0, (1, 5): 2, (2, 1): 0}, 0, [0]),
+            [(3, 3), (5, 5), (1, 1)],
+        ),
+        (
+            [(0, 5), (0, 5), (6, 9)],
+            lambda *xs: global_cardinality(xs, {5: 2}),
+            [(5, 5), (5, 5), (6, 9)],
+        ),
+        ([(2, 2), (4, 4), (0, 9)], lambda *xs: n_values(xs) == 2, [(2, 2), (4, 4), (2, 4)]),
+        (
+            [(3, 3), (0, 3), (0, 0)],
+            lambda *xs: all_different(xs, except_values=[0, 1]),
+            [(3, 3), (0, 2), (0, 0)],
+        ),
+        (
+            [(1, 2), (1, 2), (0, 2)],
+            lambda *xs: all_different(xs, "domain", except_values=[0]),
+            [(1, 2), (1, 2), (0, 0)],
+        ),
+    ],
+)
+def test_what_posting_prunes(solver, before, make, after):
+    assert narrowed(solver, before, make) == [tuple(after)]
+
+
+@pytest.mark.parametrize(
+    "make",
+    [
+        lambda xs: regular(xs, {(0, 0): 1, (1, 10**9): 0}, 0, [0]),
+        lambda xs: global_cardinality(xs, {0: 2, 10**9: range(2, 10**30), 10**30: 0}),
+        lambda xs: n_values(xs) == 2,
+        lambda xs: all_different(xs, "domain", except_values=range(-(10**30), 5)),
+        lambda xs: bin_packing([1, 0, 1], [10**9 - 1, 0, 1], xs[:2]),
+    ],
+)
+def test_wide_domains_cost_no_more(solver, make):
+    def model(xs):
+        return post(make(list(xs))) >> base_search(xs)
+
+    found = dfs(int_vars(4, 0, 10**9) >> model, solver=solver).first().unwrap()
+    assert list(dfs(post(make(list(found))))) == [None]
+
+
+@pytest.mark.parametrize(
+    ("make", "error", "message"),
+    [
+        (lambda: no_overlap([1, 2], [1, 1], [True]), ValueError, "1 conditions in present"),
+        (lambda: no_overlap([1], [1], present=True), TypeError, "present is a list"),
+        (lambda: no_overlap([1], [1], present=[2]), TypeError, "present needs a constraint"),
+        (lambda: cumulative([1], [1], [1], 1, {"a": True}), TypeError, r"\.values\(\)"),
+        (lambda: no_overlap_2d([0], [0], [1], []), ValueError, "1 widths, 0 heights"),
+        (lambda: no_overlap_2d([0], [0], [1], [-1]), ValueError, "negative heights"),
+        (lambda: bin_packing([0], [1, 2], [3]), ValueError, "1 bins, 2 sizes"),
+        (lambda: bin_packing([0], [-1], [3]), ValueError, "negative sizes"),
+        (lambda: bin_packing([0], [1], 3), TypeError, "a load for each bin"),
+        (lambda: global_cardinality([0], [1]), TypeError, "{value: count}"),
+        (lambda: global_cardinality([0], {0: (1, 2)}), TypeError, r"range\(lo, hi \+ 1\)"),
+        (lambda: global_cardinality([0], {"a": 1}), TypeError, "key .* must be an integer"),
+        (lambda: regular([0], [(0, 0, 1)], 0, [1]), TypeError, "as a dictionary"),
+        (lambda: regular([0], {0: {0: 1}}, 0, [1]), TypeError, r"is \(state, value\), not 0"),
+        (lambda: regular([0], {(0, "a"): 1}, 0, [1]), TypeError, "value of a transition"),
+        (lambda: regular([0], {(0, 0): [1, 2]}, 0, [1]), TypeError, "one fixed value"),
+        (lambda: regular([0], {(0, 0): "end"}, 0, "end"), TypeError, r"write \['end'\]"),
+        (lambda: all_different([0], except_values=0), TypeError, r"such as \[0\]"),
+        (lambda: all_different([0], except_values=[0.5]), TypeError, "must be an integer"),
+        (lambda: all_different([0], [0]), ValueError, "except_values="),
+        (lambda: n_values(3), TypeError, "takes a list"),
+    ],
+)
+def test_each_mistake_is_named(make, error, message):
+    with pytest.raises(error, match=message):
+        make()
+
+
+@pytest.mark.parametrize(
+    "make",
+    [
+        lambda x: no_overlap([x, 0], [1.5, 1], [x > 0, True]),
+        lambda x: no_overlap_2d([x, 0], [0, 0], [1, 0.5], [1, 1]),
+        lambda x: bin_packing([x], [0.5], [x, x]),
+        lambda x: n_values([x, 0.5]) == 1,
+    ],
+)
+def test_a_float_is_refused(solver, make):
+    with pytest.raises(Unsupported, match="float"):
+        dfs(int_vars(2, 0, 3) >> (lambda xs: post(make(xs[0] + xs[1]))), solver=solver).first()

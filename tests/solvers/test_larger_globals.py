@@ -8,6 +8,8 @@ import pytest
 from mcp import *
 from mcp.laws.constraint_cases import Library, Plain
 from mcp.laws.random_models import as_function
+from mcp.solvers.fd.state import FdSolver, FdState
+from mcp.solvers.interface import USUAL_GLOBALS
 
 COUNT = 6
 
@@ -124,3 +126,25 @@ def check(solver, name, seed):
 @pytest.mark.parametrize("name", ARGUMENTS)
 def test_against_brute_force(solver, name):
     assert sum(check(solver, name, seed) > 0 for seed in range(25)) >= 5
+
+
+class UndeclaredState(FdState):
+    """Like a user's solver that does not say which global constraints it has."""
+
+    global_constraints = State.global_constraints
+
+    def post(self, constraint):
+        name = constraint.name
+        assert name in USUAL_GLOBALS or name.startswith(("int_", "bool_", "set_in", "array_"))
+        super().post(constraint)
+
+
+class Undeclared(FdSolver):
+    def root(self, poll):
+        state = super().root(poll)
+        return UndeclaredState(state.store, state.version, 0, [])
+
+
+@pytest.mark.parametrize("name", ARGUMENTS)
+def test_a_solver_that_does_not_declare_them_gets_decompositions(name):
+    assert sum(check(Undeclared(), name, seed) > 0 for seed in range(8)) >= 1

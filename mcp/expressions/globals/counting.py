@@ -103,6 +103,11 @@ def bin_packing(
 
     For a capacity, make the loads variables with that upper bound.
     """
+    if not isinstance(loads, Iterable):
+        raise TypeError(
+            f"bin_packing takes a load for each bin, not {loads!r}: "
+            "for a capacity, pass variables from int_vars(number_of_bins, 0, capacity)"
+        )
     items = equally_long("bin_packing", bins=bins, sizes=sizes)
     refuse_negative("bin_packing", sizes=items[1])
     return BinPacking().of(*items, terms(loads, "bin_packing"))

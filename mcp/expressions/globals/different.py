@@ -38,6 +38,8 @@ def all_different(
     "domain" only values, that fit in with all the others.
     """
     args = terms(es, "all_different", any_order=True)
+    if isinstance(strength, list | tuple | set | range):
+        raise ValueError(f"all_different takes a strength here: write except_values={strength!r}")
     if isinstance(strength, Expr) or strength not in tuple(_PROPAGATORS):
         raise unknown_name("strength", strength, _PROPAGATORS)
     excepted = _exceptions(except_values)

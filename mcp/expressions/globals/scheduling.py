@@ -63,6 +63,8 @@ def _tasks(
     """The lists, and then the conditions if there are any."""
     if present is None:
         found = equally_long(owner, **lists)
+    elif not isinstance(present, Iterable):
+        raise TypeError(f"present is a list with a condition for each task, not {present!r}")
     else:
         found = equally_long(owner, **lists, **{"conditions in present": present})
         found[-1] = tuple(_condition(c, owner) for c in found[-1])

@@ -30,10 +30,19 @@ class Disjunctive(Propagator):
 
 
 def _keep_apart(store: Store, windows: list[Window]) -> None:
-    """Sorts the windows, too."""
     windows.sort()
+    _order_pairs(store, windows)
+    _check_overload(store, windows)
+
+
+def _order_pairs(store: Store, windows: list[Window]) -> None:
+    """If a task cannot be over before another starts, it follows it. The windows are sorted."""
+    first_forced_start = min([hi for _, hi, _, _ in windows])
+    last_forced_end = max([lo + length for lo, _, length, _ in windows])
     for i, (a_lo, a_hi, a_length, a) in enumerate(polled(windows, store.poll), 1):
         a_earliest_end, a_latest_end = a_lo + a_length, a_hi + a_length
+        if a_earliest_end <= first_forced_start and a_hi >= last_forced_end:
+            continue  # it fits before and after each of the others
         for b_lo, b_hi, b_length, b in windows[i:]:
             if b_lo >= a_latest_end:
                 break  # this task is sure to come later, and so are the rest
@@ -43,17 +52,20 @@ def _keep_apart(store: Store, windows: list[Window]) -> None:
             elif b_lo + b_length > a_hi and (a_earliest_end > b_lo or a_latest_end > b_hi):
                 store.at_least(b, a_earliest_end)
                 store.at_most(a, b_hi - a_length)
-    # The tasks that must be over by a deadline, each as early as can be, must make it.
-    spans = [(lo, hi + length, length) for lo, hi, length, _ in windows]
-    for deadline in polled({latest_end for _, latest_end, _ in spans}, store.poll):
-        end = spans[0][0]
-        for lo, latest_end, length in spans:
-            if latest_end <= deadline:
-                end = (lo if lo > end else end) + length
-            elif lo >= deadline:
-                break
-        if end > deadline:
-            raise Conflict
+
+
+def _check_overload(store: Store, windows: list[Window]) -> None:
+    """The tasks that must be over by a deadline, each as early as can be, must make it."""
+    deadlines = sorted([hi + length for _, hi, length, _ in windows], reverse=True)
+    end = deadlines[0] + 1
+    for deadline in polled(deadlines, store.poll):
+        if deadline < end:  # or else even the tasks of a later deadline make this one
+            end = windows[0][0]
+            for lo, hi, length, _ in windows:
+                if hi + length <= deadline:
+                    end = (lo if lo > end else end) + length
+            if end > deadline:
+                raise Conflict
 
 
 class OptionalDisjunctive(Propagator):
@@ -120,7 +132,11 @@ def _rule_out_overloads(store: Store, sure: list[Window], undecided: list[Window
     spans += [(lo, hi + length, length, present) for lo, hi, length, present in undecided]
     spans.sort()
     first = min(hi + length for _, hi, length, _ in undecided)
-    for deadline in polled({end for _, end, _, _ in spans if end >= first}, store.poll):
+    deadlines = sorted({end for _, end, _, _ in spans if end >= first}, reverse=True)
+    end_with_one = deadlines[0] + 1
+    for deadline in polled(deadlines, store.poll):
+        if deadline >= end_with_one:
+            continue
         end = end_with_one = spans[0][0]
         culprit = -1
         for lo, latest_end, length, present in spans:
