@@ -40,7 +40,11 @@ def terms(things: Iterable[TermLike], owner: str, *, any_order: bool = False) ->
 
 
 def constraints(things: Iterable[Constraint], owner: str) -> tuple[Constraint, ...]:
-    return tuple([constraint(c, owner) for c in terms(things, owner, any_order=True)])
+    found = terms(things, owner, any_order=True)
+    for c in found:
+        if not (isinstance(c, Expr) and c._is_constraint):
+            constraint(c, owner)  # which refuses all but a plain bool
+    return found  # type: ignore[return-value]
 
 
 def conjunction(thing: Any, owner: str) -> Constraint:

@@ -20,6 +20,7 @@ from .terms import (
     Term,
     TermLike,
     Variable,
+    connected,
     constraint,
     for_each_item,
     integer,
@@ -68,9 +69,11 @@ def any_of(cs: Iterable[Constraint]) -> Expr:
 
 def implies(a: Constraint, b: Constraint) -> Expr:
     """If `a` holds, so does `b`."""
-    if not (isinstance(a, Expr) and isinstance(b, Expr)) and (is_array(a) or is_array(b)):
+    if isinstance(a, Expr) and isinstance(b, Expr) and a._is_constraint and b._is_constraint:
+        return connected(ops.OR, (connected(ops.NOT, (a,), a._flags), b), a._flags | b._flags)
+    if is_array(a) or is_array(b):
         return for_each_item(implies, a, b)
-    return Call(ops.OR, (Call(ops.NOT, (constraint(a, "implies"),)), constraint(b, "implies")))
+    return Call(ops.OR, (not_(constraint(a, "implies")), constraint(b, "implies")))
 
 
 def count(es: Iterable[TermLike], value: TermLike) -> Expr:

@@ -43,6 +43,8 @@ def post_if_common(
     if type(c) is not Call:
         return False
     if c.op not in _FORMS:
+        if truth and c.op is OR and len(c.args) == 2 and _post_implication(target, c, reified):
+            return True
         is_short_clause = c.op is (OR if truth else AND) and len(c.args) <= _FEW
         return is_short_clause and _post_clause(target, c, truth, reified)
     row = _row(target, c, truth)
@@ -100,7 +102,7 @@ def _simplified(name: str, terms: dict[int, int], bound: int) -> Row:
     return flat if isinstance(flat, bool) else (flat.name, flat.args[0], flat.args[1], flat.args[2])
 
 
-# The two below leave a constraint on one unfixed variable to the general way, which makes a domain
+# Those below leave a constraint on one unfixed variable to the general way, which makes a domain
 # of it.
 
 
@@ -117,6 +119,30 @@ def _post_equivalence(target: Target, c: Call) -> bool:
     name, arguments = row[0], row[1:]
     target.post(Flat(name, arguments) if lo == hi else Flat(name + "_reif", (*arguments, b._index)))
     return True
+
+
+def _post_implication(target: Target, c: Call, reified: MutableMapping[Expr, Literal]) -> bool:
+    """For `implies(b, comparison)`, the commonest clause, where `b` is not fixed."""
+    unless, then = c.args
+    if not (type(unless) is Call and unless.op is NOT and type(then) is Call and then.op in _FORMS):
+        return False
+    [b] = unless.args
+    if type(b) is not Variable or then in reified or target.bounds(b._index) != (0, 1):
+        return False
+    row = _row(target, then, True)
+    if type(row) is not tuple or b._index in row[2]:
+        return False
+    target.post(Flat("bool_clause", ((_reify(target, then, row, reified),), (b._index,))))
+    return True
+
+
+def _reify(target: Target, c: Call, row: Any, reified: MutableMapping[Expr, Literal]) -> int:
+    """A new Boolean that is true just when the comparison is."""
+    name, coefficients, variables, bound = row
+    index = target.add_variable(0, 1, bool)
+    target.post(Flat(name + "_reif", (coefficients, variables, bound, index)))
+    reified[c] = Signed(index, True)
+    return index
 
 
 def _post_clause(
@@ -156,12 +182,9 @@ def _post_clause(
     if len(unfixed) < 2 or is_met:
         return is_met
 
-    for part, wanted, (name, coefficients, variables, bound) in comparisons:
+    for part, wanted, row in comparisons:
         if part not in reified:
-            index = target.add_variable(0, 1, bool)
-            target.post(Flat(name + "_reif", (coefficients, variables, bound, index)))
-            reified[part] = Signed(index, True)
-            sides[wanted][index] = None
+            sides[wanted][_reify(target, part, row, reified)] = None
         elif isinstance(literal := reified[part], Signed):
             sides[wanted == literal.positive][literal.variable] = None
         elif literal is wanted:

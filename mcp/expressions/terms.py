@@ -56,11 +56,20 @@ def _binary(op: Operator, *, reflected: bool = False) -> Callable[[Expr, TermLik
 
 def _connective(op: Operator) -> Callable[[Expr, Constraint], Expr]:
     def method(self: Expr, other: Constraint) -> Expr:
-        if not isinstance(other, Expr) and is_array(other):
+        if isinstance(other, Expr) and other._is_constraint and self._is_constraint:
+            return connected(op, (self, other), self._flags | other._flags)
+        if is_array(other):
             return for_each_item(method, self, other)
         return Call(op, (constraint(self, op.name), constraint(other, op.name)))
 
     return method
+
+
+def connected(op: Operator, constraints: tuple[Expr, ...], flags: int) -> Expr:
+    """A quicker `Call(op, constraints)` for a connective, given all the flags of its arguments."""
+    call = _new(Call)
+    call.op, call.args, call._flags, call._is_constraint = op, constraints, flags | NONLINEAR, True
+    return call
 
 
 def _missing(name: str, advice: str) -> Any:

@@ -32,7 +32,14 @@ def random_constraints(random, xs, bs):
 
     def constraint():
         a, b, c, holds = literal(), literal(), literal(), random.choice(bs)
-        clauses = [a | b, a | b | c, implies(a, b), implies(a & b, c), ~(a & ~(b | c))]
+        clauses = [
+            a | b,
+            a | b | c,
+            implies(holds, a),
+            implies(a, b),
+            implies(a & b, c),
+            ~(a & ~(b | c)),
+        ]
         return random.choice([a, holds == a, a != holds, ~(holds == a), *clauses])
 
     return [constraint() for _ in range(random.randint(1, 3))]
