@@ -1,6 +1,7 @@
 import contextlib
 import subprocess
 import sys
+from random import Random
 
 import pytest
 from hypothesis import assume, example, given, settings
@@ -96,6 +97,53 @@ def test_no_call_crashes_the_process(sequence):
                 result(state, 0)
             state = result if method == "copy" else state
     assert state.copy().propagate() == state.propagate()
+
+
+# A letter for each argument: a list of indices, Booleans, numbers, triples or ranges; or an index.
+SHAPES = {
+    "disjunctive_optional": "IIB",
+    "cumulative_optional": "IIIBi",
+    "no_overlap_2d": "IIIIB",
+    "bin_packing": "INI",
+    "global_cardinality": "INI",
+    "regular": "ITN",
+    "n_values": "Ii",
+    "all_different_except": "IR",
+    "all_different_except_domain": "IR",
+}
+
+
+@pytest.mark.parametrize("name", SHAPES)
+def test_no_arguments_of_the_right_shape_crash_the_process(name):
+    domains = [(0, 1), (1, 1), (1, 3), (2, 9), (-2, 3), (1, LIMIT), (-LIMIT, LIMIT), (LIMIT, LIMIT)]
+    random = Random(0)
+
+    def index():
+        return random.randrange(random.choice([4, 4, 4, len(domains)]))
+
+    def number():
+        return random.choice([-1, LIMIT, -LIMIT]) if random.random() < 0.1 else random.randrange(4)
+
+    items = {
+        "I": index,
+        "B": lambda: random.randrange(2),
+        "N": number,
+        "T": lambda: (number(), number(), number()),
+        "R": lambda: sorted([number(), number()]),
+    }
+    for _ in range(400):
+        state = find_solver("gecode").root(None)
+        for i, ends in enumerate(domains):
+            state.add_variable(*ends, bool if i < 2 else int)
+        n = random.randrange(4)
+        lengths = [n + (random.random() < 0.05) for _ in SHAPES[name]]
+        args = [
+            index() if kind == "i" else [items[kind]() for _ in range(length)]
+            for kind, length in zip(SHAPES[name], lengths, strict=True)
+        ]
+        with contextlib.suppress(Unsupported, ValueError):
+            state.post((name, args))
+        assert state.copy().propagate() == state.propagate()
 
 
 MEMORY = """

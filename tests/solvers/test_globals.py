@@ -1,6 +1,8 @@
 """Global constraints on larger random instances than the harness has."""
 
 import itertools
+from functools import partial
+from unittest import mock
 
 import pytest
 from hypothesis import given, settings
@@ -8,6 +10,7 @@ from hypothesis import strategies as st
 
 from mcp import *
 from mcp.laws.constraint_cases import Library, Plain
+from mcp.solvers.fd.state import FdState
 
 domains = st.lists(st.sets(st.integers(0, 4), min_size=1), min_size=5, max_size=5)
 amounts = st.lists(st.integers(0, 3), min_size=10, max_size=10)
@@ -228,3 +231,62 @@ def test_each_mistake_is_named(make, error, message):
 def test_a_float_is_refused(solver, make):
     with pytest.raises(Unsupported, match="float"):
         dfs(int_vars(2, 0, 3) >> (lambda xs: post(make(xs[0] + xs[1]))), solver=solver).first()
+
+
+def test_an_automaton_with_many_states(solver):
+    ones = {(total, bit): total + bit for total in range(20_000) for bit in (0, 1)}
+
+    def model(xs):
+        return post(regular(xs, ones, 0, [2, 20_000])) >> base_search(xs)
+
+    expected = [xs for xs in itertools.product((0, 1), repeat=5) if sum(xs) == 2]
+    assert list(dfs(bool_vars(5) >> model, solver=solver)) == expected
+
+
+@pytest.mark.parametrize(
+    "make",
+    [
+        lambda xs, bs: no_overlap(xs, [x - 2 for x in xs[::-1]], [~b for b in bs]),
+        lambda xs, bs: cumulative(xs, xs[::-1], xs[1:] + xs[:1], xs[0], bs),
+        lambda xs, bs: no_overlap_2d(xs, xs[::-1], bs, xs),
+        lambda xs, bs: bin_packing(xs, range(len(xs)), xs[::-1]),
+        lambda xs, bs: all_different(xs, except_values=[0]),
+        lambda xs, bs: n_values(xs) <= 7,
+    ],
+)
+def test_they_flatten_to_a_few_constraints_for_each_item(make):
+    posted = []
+
+    def model(xs, bs):
+        return post(make(xs, bs))
+
+    search = int_vars(60, 0, 99) >> (lambda xs: bool_vars(60) >> partial(model, xs))
+    with mock.patch.object(FdState, "post", lambda _, flat: posted.append(flat)):
+        dfs(search).first()
+    assert 0 < len(posted) < 20 * 60
+
+
+def test_arguments_may_be_arrays_and_search_variables(solver):
+    np = pytest.importorskip("numpy")
+
+    @do
+    def model():
+        grid = np.array((yield int_vars(6, 0, 2)), dtype=object).reshape(2, 3)
+        starts, bins = grid
+        yield post(
+            no_overlap(starts, np.array([2, 1, 1]), present=np.array([b == 0 for b in bins]))
+        )
+        yield post(cumulative(starts, [1] * 3, [1] * 3, 1, present=np.array([0, 1, 1])))
+        yield post(bin_packing(bins, np.array([1, 2, 3]), np.array([3, 3])))
+        yield post(global_cardinality(grid, {np.int64(2): range(1, 9)}) & (n_values(grid) == 3))
+        yield let(False, lambda late: post(no_overlap(starts[:2], [9, 9], [True, late])))
+        return (yield base_search([*starts, *bins]))
+
+    expected = [
+        (*starts, *bins)
+        for starts in itertools.product(range(3), repeat=3)
+        for bins in [(0, 0, 1), (1, 1, 0)]
+        if starts[1] != starts[2] and 2 in starts
+        if Plain.no_overlap(list(starts), [2, 1, 1], [place == 0 for place in bins])
+    ]
+    assert list(dfs(model(), solver=solver)) == expected

@@ -124,7 +124,8 @@ class NValues(GlobalFunction):
         return len(set(xs))
 
     def bounds(self, *xs: Interval) -> Interval:
-        return min(1, len(xs)), len(xs)
+        taken = {lo for lo, hi in xs if lo == hi}
+        return max(len(taken), min(1, len(xs))), len(taken) + sum(lo != hi for lo, hi in xs)
 
     def flatten(self, build: Builder, forms: Forms) -> Linear:
         if build.has_propagator("n_values"):

@@ -6,9 +6,11 @@ from collections.abc import Iterable, Sequence
 
 from ...polling import polled
 from . import domain
+from .domain import Domain
 from .store import Propagator, Store, Watchers
 
 Rectangle = tuple[int, ...]  # the variables for x, y, width, height and presence
+Item = tuple[int, int]  # a size, and the variable for its bin
 
 
 class ApartFromRest(Propagator):
@@ -72,7 +74,7 @@ class BinPacking(Propagator):
 
     def __init__(self, bins: Sequence[int], sizes: Sequence[int], loads: Sequence[int]) -> None:
         self.variables = [*bins, *loads]
-        self.items = sorted(zip(sizes, bins, strict=True), reverse=True)
+        self.items = sorted(zip(sizes, bins, strict=True), reverse=True)  # the largest first
         self.loads = loads
 
     def watches(self, store: Store) -> Iterable[Watchers]:
@@ -81,29 +83,35 @@ class BinPacking(Propagator):
     def propagate(self, store: Store) -> None:
         domains = store.domains
         packed = [0] * len(self.loads)
-        candidates: list[list[tuple[int, int]]] = [[] for _ in self.loads]  # the largest first
+        alike: dict[Domain, list[Item]] = {}  # most items have one of a few domains
         for item in polled(self.items, store.poll):
             size, x = item
             store.between(x, 0, len(packed) - 1)
             if domains[x][0] == domains[x][1]:
                 packed[domains[x][0]] += size
             else:
-                for place in domain.values(domains[x]):
-                    candidates[place].append(item)
+                alike.setdefault(domains[x], []).append(item)
+        possible = packed[:]
+        candidates: list[list[list[Item]]] = [[] for _ in packed]
+        for places, items in polled(alike.items(), store.poll):
+            total = sum(size for size, _ in items)
+            for place in domain.values(places):
+                possible[place] += total
+                candidates[place].append(items)
         for place, load in enumerate(polled(self.loads, store.poll)):
-            sizes = [size for size, _ in candidates[place]]
-            least, most = packed[place], packed[place] + sum(sizes)
-            store.between(load, least, most)
-            if sizes:  # if the load grows at all, it grows by the smallest item or more
-                if domains[load][0] > least:
-                    store.at_least(load, least + sizes[-1])
-                if domains[load][1] < least + sizes[-1]:
-                    store.at_most(load, least)
-            room, spare = domains[load][1] - least, most - domains[load][0]
-            for size, x in candidates[place]:
-                if size > room:
-                    store.remove(x, place)
-                elif size > spare:
-                    store.fix(x, place)
-                else:
-                    break
+            store.between(load, packed[place], possible[place])
+            if candidates[place]:  # if the load grows at all, it grows by the smallest item or more
+                next_load = packed[place] + min(items[-1][0] for items in candidates[place])
+                if domains[load][0] > packed[place]:
+                    store.at_least(load, next_load)
+                if domains[load][1] < next_load:
+                    store.at_most(load, packed[place])
+            room, spare = domains[load][1] - packed[place], possible[place] - domains[load][0]
+            for items in candidates[place]:
+                for size, x in items:
+                    if size > room:
+                        store.remove(x, place)
+                    elif size > spare:
+                        store.fix(x, place)
+                    else:
+                        break

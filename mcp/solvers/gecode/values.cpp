@@ -98,7 +98,9 @@ void post_regular(const Arguments& a) {
   if (a.home.failed()) return;
   transitions.emplace_back(-1, 0, 0);  // Gecode's lists end in -1
   accepting << -1;
-  extensional(a.home, xs, DFA(0, transitions.data(), &accepting[0]));
+  // Merging equivalent states can take a pass for each state, and cannot be interrupted.
+  bool minimizes = states * transitions.size() < 10'000'000;
+  extensional(a.home, xs, DFA(0, transitions.data(), &accepting[0], minimizes));
 }
 
 void post_global_cardinality(const Arguments& a) {
