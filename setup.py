@@ -14,7 +14,7 @@ setup(
             "mcp.solvers.gecode._native",
             sources=[
                 f"{HERE}/{name}.cpp"
-                for name in ("module", "posting", "packing", "values", "runtime")
+                for name in ("module", "posting", "packing", "values", "flatzinc", "runtime")
             ],
             depends=[f"{HERE}/{name}.hpp" for name in ("linear", "posting", "space", "watchdog")],
             include_dirs=[

@@ -136,7 +136,7 @@ class Builder:
         except MiniZincError:
             raise
         except (TypeError, ValueError, LookupError, ArithmeticError) as error:
-            raise self.flatzinc.error(place.token, f"in the annotation {word}: {error}") from None
+            raise self.flatzinc.error(place.offset, f"in the annotation {word}: {error}") from None
 
     def _as_search(self, built: Any) -> Search[Any]:
         if isinstance(built, Search):

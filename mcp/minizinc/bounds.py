@@ -8,6 +8,7 @@ from __future__ import annotations
 
 from collections import defaultdict, deque
 from collections.abc import Iterable, Iterator
+from itertools import repeat
 from math import inf
 from typing import Any
 
@@ -147,8 +148,22 @@ class _Inference:
             case name, [index, [_, *_] as xs, result] if name.endswith("_element"):
                 yield index, (1, len(xs))
                 yield result, _hull(map(of, xs))
-            case "fzn_count_eq", [xs, _, result]:
+            case ("fzn_count_eq", [xs, _, result]) | ("fzn_among" | "fzn_nvalue", [result, xs, *_]):
                 yield result, (0, len(xs))
+            case "fzn_global_cardinality", [xs, _, counts]:
+                yield from ((n, (0, len(xs))) for n in counts)
+            case "fzn_member_int", [[_, *_] as xs, y]:
+                yield y, _hull(map(of, xs))
+            case "fzn_sort", [[_, *_] as xs, [_, *_] as ys]:
+                for these, those in (xs, ys), (ys, xs):
+                    yield from zip(these, repeat(_hull(map(of, those))))
+            case "mcp_arg_max" | "mcp_arg_min", [xs, first, place]:
+                yield place, (first, first + len(xs) - 1)
+            case "mcp_bin_packing", [loads, first, bins, sizes]:
+                yield from zip(loads, repeat((0, sum(sizes))))
+                yield from zip(bins, repeat((first, first + len(loads) - 1)))
+            case "mcp_regular", [xs, symbols, *_]:
+                yield from ((x, (1, symbols)) for x in xs)
             case "mcp_table", [xs, [_, *_] as cells]:
                 column = min(cells), max(cells)
                 yield from ((x, column) for x in xs)

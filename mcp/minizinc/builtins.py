@@ -1,13 +1,16 @@
-"""FlatZinc's constraints, as ours. Its arrays count from 1, and its division truncates."""
+"""FlatZinc's constraints as expressions, which every solver takes.
+
+Its arrays count from 1, and its division truncates. `translation.py` has shorter ways for most.
+"""
 
 from __future__ import annotations
 
 import operator
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from itertools import pairwise
 from typing import Any, NamedTuple
 
 from ..expressions import ranges
-from ..expressions.flat import Flat
 from ..expressions.functions import (
     all_of,
     any_of,
@@ -21,14 +24,19 @@ from ..expressions.functions import (
 )
 from ..expressions.globals import (
     all_different,
+    bin_packing,
     circuit,
     cumulative,
+    global_cardinality,
     inverse,
     lex_less,
+    n_values,
     no_overlap,
+    no_overlap_2d,
+    regular,
     table,
 )
-from ..expressions.terms import Variable
+from .flatzinc import IntSet
 
 
 class Builtin(NamedTuple):
@@ -75,7 +83,76 @@ def _rows(xs: list[Any], cells: list[int]) -> Any:
 
 
 def _shifted(xs: list[Any], first: int) -> list[Any]:
-    return [x - first for x in xs]
+    return [x - first for x in xs] if first else xs
+
+
+def _cardinalities(xs: list[Any], values: list[int], counts: list[Any]) -> Any:
+    """A value may be listed twice."""
+    pairs = list(zip(values, counts, strict=True))
+    last = dict(pairs)
+    others = [global_cardinality(xs, {value: n}) for value, n in pairs if n is not last[value]]
+    return all_of([global_cardinality(xs, last), *others])
+
+
+def _cardinality_ranges(xs: list[Any], values: list[int], lows: list[int], highs: list[int]) -> Any:
+    counts = [range(lo, hi + 1) for lo, hi in zip(lows, highs, strict=True)]
+    return _cardinalities(xs, values, counts)
+
+
+def _different_except(xs: list[Any], excepted: IntSet) -> Any:
+    if len(excepted.ranges) == 1:  # which may be too wide to list
+        [(lo, hi)] = excepted.ranges
+        return all_different(xs, except_values=range(lo, hi + 1))
+    return all_different(xs, except_values=_members(excepted))
+
+
+def _members(values: IntSet) -> Iterator[int]:
+    return (value for lo, hi in values.ranges for value in range(lo, hi + 1))
+
+
+def _automaton(xs: list[Any], symbols: int, targets: list[int], start: int, final: IntSet) -> Any:
+    """`targets` has a row for each state, and a column for each symbol. State 0 is failure."""
+    if symbols < 1:
+        raise ValueError("it needs at least one symbol")
+    steps = {(i // symbols + 1, i % symbols + 1): to for i, to in enumerate(targets) if to}
+    states = ranges.intersection(final.ranges, ranges.of_values([start, *steps.values()]))
+    return regular(xs, steps, start, _members(IntSet(states)))
+
+
+def _first_greatest(xs: list[Any], first: int, place: Any) -> Any:
+    if not xs:
+        return False
+    greatest = maximum(xs)
+    is_greatest = [x == greatest for x in xs]
+    none_earlier = [implies(c, place <= i) for i, c in enumerate(is_greatest, first)]
+    return all_of([element(is_greatest, place - first) == 1, *none_earlier])
+
+
+def _increasing(xs: list[Any]) -> Any:
+    return all_of(x <= y for x, y in pairwise(xs))
+
+
+def _lex_at_most(xs: list[Any], ys: list[Any]) -> Any:
+    return lex_less(xs, [*ys, 0] if len(xs) == len(ys) else ys)
+
+
+def _has_member(xs: list[Any], y: Any) -> Any:
+    return any_of(x == y for x in xs)
+
+
+def _sorted_as(xs: list[Any], ys: list[Any]) -> Any:
+    as_often = [count(xs, y) == count(ys, y) for _, y in zip(xs, ys, strict=True)]
+    members = [_has_member(ys, x) for x in xs]  # implied, but it prunes `xs`
+    return all_of([_increasing(ys), *as_often, *members])
+
+
+def _precedes(before: int, after: int, xs: list[Any]) -> Any:
+    was_seen: Any = False
+    parts = []
+    for x in xs:
+        parts.append(any_of([was_seen, x != after]))
+        was_seen = any_of([was_seen, x == before])
+    return all_of(parts)
 
 
 _RELATIONS = {"eq": operator.eq, "ne": operator.ne, "le": operator.le, "lt": operator.lt}
@@ -130,7 +207,31 @@ _PLAIN = {
     "fzn_count_eq": Builtin("Iii", lambda xs, y, c: count(xs, y) == c),
     "fzn_cumulative": Builtin("IIIi", cumulative),
     "fzn_disjunctive": Builtin("II", no_overlap),
+    "fzn_alldifferent_except": Builtin("Is", _different_except),
+    "fzn_among": Builtin("iIs", lambda n, xs, s: sum(within(x, s.ranges) for x in xs) == n),
+    "fzn_global_cardinality": Builtin("ICI", _cardinalities),
+    "fzn_global_cardinality_low_up": Builtin("ICCC", _cardinality_ranges),
+    "fzn_nvalue": Builtin("iI", lambda n, xs: n_values(xs) == n),
+    "fzn_sort": Builtin("II", _sorted_as),
+    "fzn_value_precede_int": Builtin("ccI", _precedes),
+    "fzn_increasing_int": Builtin("I", _increasing),
+    "fzn_increasing_bool": Builtin("B", _increasing),
     "fzn_lex_less_int": Builtin("II", lex_less),
+    "fzn_lex_less_bool": Builtin("BB", lex_less),
+    "fzn_lex_lesseq_int": Builtin("II", _lex_at_most),
+    "fzn_lex_lesseq_bool": Builtin("BB", _lex_at_most),
+    "fzn_member_int": Builtin("Ii", _has_member),
+    "fzn_member_bool": Builtin("Bb", _has_member),
+    "mcp_arg_max": Builtin("Ici", _first_greatest),
+    "mcp_arg_min": Builtin("Ici", lambda xs, *rest: _first_greatest([-x for x in xs], *rest)),
+    "mcp_bin_packing": Builtin(
+        "IcIC", lambda loads, first, bins, sizes: bin_packing(_shifted(bins, first), sizes, loads)
+    ),
+    "mcp_cumulative_optional": Builtin("IIIiB", cumulative),
+    "mcp_disjunctive_optional": Builtin("IIB", no_overlap),
+    "mcp_no_overlap_2d": Builtin("IIII", no_overlap_2d),
+    "mcp_regular": Builtin("IcCcs", _automaton),
+    "mcp_table_reif": Builtin("ICb", lambda xs, cells, b: _is_equivalent(b, _rows(xs, cells))),
     "mcp_table": Builtin("IC", _rows),
     "mcp_circuit": Builtin("Ic", lambda xs, first: circuit(_shifted(xs, first))),
     "mcp_inverse": Builtin(
@@ -159,44 +260,3 @@ BUILTINS: dict[tuple[str, int], Builtin] = {
         *((f"{n}_imp", _with_switch(b, implies)) for n, b in (_REIFIABLE | _CONNECTIVES).items()),
     ]
 }
-
-
-def as_flat(name: str, args: list[Any]) -> Flat | None:
-    """The commonest constraints are flat already, and large files load much faster that way."""
-    if name == "bool_clause":
-        positive, negative = map(_indices, args)
-        is_plain = positive is not None and negative is not None and _indices(args[0] + args[1])
-        return Flat(name, (positive, negative)) if is_plain else None
-    if name in ("int_times", "int_abs"):
-        return None if (operands := _indices(args)) is None else Flat(name, operands)
-    if name == "set_in" and isinstance(args[0], Variable) and ranges.count(args[1].ranges):
-        return Flat(name, (args[0]._index, args[1].ranges))
-    kind, *words = ("int", "eq") if name == "bool2int" else name.split("_")
-    switch = args[-1:] if words[-1:] == ["reif"] else []
-    words = words[: len(words) - len(switch)]
-    if (
-        kind != "int"
-        or words[-1] not in _RELATIONS
-        or not all(isinstance(b, Variable) for b in switch)
-    ):
-        return None
-    coefficients, xs, bound = args[:3] if words[0] == "lin" else ((1, -1), args[:2], 0)
-    if not isinstance(bound, int) or len(coefficients) != len(xs):
-        return None
-    terms: dict[int, int] = {}
-    for a, x in zip(coefficients, xs, strict=True):
-        if not isinstance(x, Variable):
-            bound -= a * x
-        elif not a or x._index in terms:
-            return None
-        else:
-            terms[x._index] = a
-    relation, bound = ("le", bound - 1) if words[-1] == "lt" else (words[-1], bound)
-    flat = (tuple(terms.values()), tuple(terms), bound, *(b._index for b in switch))
-    return Flat(f"int_lin_{relation}{'_reif' * len(switch)}", flat) if terms else None
-
-
-def _indices(xs: list[Any]) -> tuple[int, ...] | None:
-    """Only for distinct variables."""
-    found = {x._index: None for x in xs if isinstance(x, Variable)}
-    return tuple(found) if len(found) == len(xs) else None

@@ -1,15 +1,20 @@
 """Every built-in against brute force, with variables, constants and repeated variables."""
 
+import contextlib
 import itertools
 import math
 import operator
+import os
+import re
 from random import Random
 
 import pytest
 
-from mcp import base_search, dfs
+from mcp import Unsupported, base_search, dfs
 from mcp.minizinc import load
 from mcp.minizinc.builtins import BUILTINS
+
+SCALE = int(os.environ.get("MCP_MORE_CASES", 1))  # for a longer run
 
 
 def at(index, items, result):
@@ -35,6 +40,29 @@ def is_circuit(xs, first):
         seen.add(place)
         place = xs[place - first]
     return place == first and len(seen) == len(xs)
+
+
+def is_packing(loads, first, bins, sizes):
+    inside = [
+        [s for b, s in zip(bins, sizes, strict=True) if b == j] for j, _ in enumerate(loads, first)
+    ]
+    return list(map(sum, inside)) == loads and sum(map(len, inside)) == len(bins)
+
+
+def present_only(columns, present):
+    return [list(itertools.compress(column, present)) for column in columns]
+
+
+def are_apart(xs, ys, widths, heights):
+    boxes = zip(xs, ys, widths, heights, strict=True)
+    cells = [(x + i, y + j) for x, y, w, h in boxes for i in range(w) for j in range(h)]
+    return min([0, *widths, *heights]) == 0 and len(set(cells)) == len(cells)
+
+
+def is_accepted(xs, symbols, targets, state, accepting):
+    for x in xs:
+        state = targets[(state - 1) * symbols + x - 1] if state and 1 <= x <= symbols else 0
+    return state and state in accepting
 
 
 MEANINGS = {
@@ -64,13 +92,32 @@ MEANINGS = {
     "fzn_count_eq": lambda xs, y, c: xs.count(y) == c,
     "fzn_cumulative": fits,
     "fzn_disjunctive": lambda starts, durations: fits(starts, durations, [1] * len(starts), 1),
-    "fzn_lex_less_int": operator.lt,
+    "fzn_alldifferent_except": lambda xs, s: all(xs.count(x) == 1 for x in set(xs) - s),
+    "fzn_among": lambda n, xs, s: n == sum(x in s for x in xs),
+    "fzn_global_cardinality": lambda xs, values, counts: list(map(xs.count, values)) == counts,
+    "fzn_global_cardinality_low_up": lambda xs, *columns: all(
+        lo <= xs.count(value) <= hi for value, lo, hi in zip(*columns, strict=True)
+    ),
+    "fzn_nvalue": lambda n, xs: n == len(set(xs)),
+    "fzn_sort": lambda xs, ys: sorted(xs) == ys,
+    "fzn_value_precede_int": lambda s, t, xs: t not in xs or s in xs[: xs.index(t)],
+    "mcp_arg_max": lambda xs, first, place: xs and xs.index(max(xs)) + first == place,
+    "mcp_arg_min": lambda xs, first, place: xs and xs.index(min(xs)) + first == place,
+    "mcp_bin_packing": is_packing,
+    "mcp_cumulative_optional": lambda *a: fits(*present_only(a[:3], a[4]), a[3]),
+    "mcp_disjunctive_optional": lambda *a: fits(*present_only([*a[:2], [1] * 9], a[2]), 1),
+    "mcp_no_overlap_2d": are_apart,
+    "mcp_regular": is_accepted,
     "mcp_table": lambda xs, row: xs == row,
     "mcp_circuit": is_circuit,
     "mcp_inverse": lambda f, i, g, j: (
         sorted(enumerate(f, i)) == sorted((b, a) for a, b in enumerate(g, j))
     ),
 }
+for kind in ("int", "bool"):
+    MEANINGS[f"fzn_increasing_{kind}"] = lambda xs: xs == sorted(xs)
+    MEANINGS[f"fzn_lex_less_{kind}"], MEANINGS[f"fzn_lex_lesseq_{kind}"] = operator.lt, operator.le
+    MEANINGS[f"fzn_member_{kind}"] = operator.contains
 for name in ("eq", "ne", "le", "lt"):
     relation = getattr(operator, name)
     for kind in ("int", "bool"):
@@ -100,44 +147,99 @@ def holds(name, args):
 def arguments(name, signature, random, is_plain):
     """A plain case has distinct variables as far as they go."""
     pools = {"i": itertools.cycle("xyz"), "b": itertools.cycle("abc")}
-    length = 2 if is_plain else random.randint(name == "mcp_table", 3)
-    least = 0 if name in ("fzn_cumulative", "fzn_disjunctive") else -2
+    length = 2 if is_plain else random.randint("table" in name, 4)
+    least = 0 if re.search("cumulative|disjunctive|overlap|packing", name) else -2
 
     def one(kind):
         if kind == "s":
             return set(random.sample(range(-3, 4), 3 if is_plain else random.randint(0, 3)))
         if kind == "c":
-            return random.randint(-2, 2)
+            return random.randint(least, 2)
         options = [*"xyz", random.randint(least, 2)] if kind == "i" else [*"abc", True, False]
         return next(pools[kind]) if is_plain else random.choice(options)
 
+    if name == "mcp_regular":
+        targets = [random.randint(0, 3) for _ in range(3 * 2)]
+        return [[one("i") for _ in range(length)], 2, targets, random.randint(1, 3), one("s")]
     return [[one(k.lower()) for _ in range(length)] if k.isupper() else one(k) for k in signature]
+
+
+def written(args, separator):
+    return str(args)[1:-1].replace("'", "").replace("set()", "{}").replace(", ", separator).lower()
+
+
+def is_solution(known, name, args):
+    def value(a):
+        return list(map(value, a)) if isinstance(a, list) else known[a] if isinstance(a, str) else a
+
+    return holds(name, value(args))
+
+
+def check(path, solver, domains, calls, separator=",", hint=""):
+    """With no space after a comma, the text is laid out as MiniZinc's is, and read another way."""
+    used = {v: domain for v, domain in domains.items() if repr(v) in str(calls)}
+    kinds = {v: "bool" if v < "i" else f"{d[0]}..{d[-1]}" for v, d in used.items()}
+    lines = [f"var {kind}: {v} ::var_is_introduced ;" for v, kind in kinds.items()]
+    lines += [f"constraint {name}({written(args, separator)}){hint};" for name, args in calls]
+    path.write_text("\n".join([*lines, "solve satisfy;"]).replace(" ;", ";"))
+    expected = [
+        values
+        for values in itertools.product(*used.values())
+        if all(is_solution(dict(zip(used, values, strict=True)), *call) for call in calls)
+    ]
+    search = load(path) >> (lambda model: base_search(model.variables))
+    assert sorted(dfs(search, solver=solver)) == expected, lines
 
 
 @pytest.mark.parametrize(("name", "arity"), BUILTINS)
 def test_against_brute_force(name, arity, solver, tmp_path):
     random = Random(name)
-    for case in range(8):
+    for case in range(8 * SCALE):
         args = arguments(name, BUILTINS[name, arity].signature, random, is_plain=case == 0)
-        text = str(args)[1:-1].replace("'", "").replace("set()", "{}").lower()
-        used = [v for v in DOMAINS if repr(v) in str(args)]
-        declarations = "".join(f"var {'bool' if v < 'x' else '-3..3'}: {v};" for v in used)
-        (tmp_path / "m.fzn").write_text(f"{declarations} constraint {name}({text}); solve satisfy;")
+        separator = ", " if case % 4 == 1 else ","
+        check(
+            tmp_path / "m.fzn", solver, DOMAINS, [(name, args)], separator, ":: domain" * (case % 2)
+        )
 
-        def is_solution(values, used=used, args=args):
-            known = dict(zip(used, values, strict=True)).get
-            return holds(
-                name,
-                [
-                    [known(x, x) for x in a]
-                    if isinstance(a, list)
-                    else a
-                    if isinstance(a, set)
-                    else known(a, a)
-                    for a in args
-                ],
-            )
 
-        search = load(tmp_path / "m.fzn") >> (lambda model: base_search(model.variables))
-        expected = list(filter(is_solution, itertools.product(*(DOMAINS[v] for v in used))))
-        assert list(dfs(search, solver=solver)) == expected, text
+@pytest.mark.parametrize(("name", "arity"), [key for key in BUILTINS if "_imp" not in key[0]])
+def test_on_integers_that_are_converted_booleans(name, arity, solver, tmp_path):
+    random, domains = Random(name), DOMAINS | {"x": (0, 1), "y": (0, 1)}
+    for case in range(3 * SCALE):
+        args = arguments(name, BUILTINS[name, arity].signature, random, is_plain=case == 0)
+        calls = [("bool2int", ["a", "x"]), (name, args), ("bool2int", ["b", "y"])]
+        check(tmp_path / "m.fzn", solver, domains, calls)
+
+
+def test_sums_of_many_booleans_and_one_integer(solver, tmp_path):
+    random = Random(0)
+    for _ in range(100 * SCALE):
+        xs = random.sample([*"abcde", "x"], 6)
+        weights = random.choice([[1], [-1], [1, -1], [2], [2, 4, -6], [1, 2, 3, -5]])
+        factors = [random.choice([1, -1] if x == "x" else weights) for x in xs]
+        call = random.choice(["int_lin_eq", "int_lin_le"]), [factors, xs, random.randint(-4, 4)]
+        lo = random.randint(-5, 2)
+        domains = dict.fromkeys("abcde", (0, 1)) | {"x": range(lo, lo + random.randint(1, 6))}
+        check(tmp_path / "m.fzn", solver, domains, [call])
+
+
+@pytest.mark.parametrize(
+    "name",
+    [
+        *("int_div", "int_mod", "int_times", "int_eq_reif", "int_max", "fzn_count_eq", "fzn_sort"),
+        *("fzn_increasing_int", "fzn_lex_lesseq_int", "fzn_member_int", "mcp_arg_max", "mcp_table"),
+    ],
+)
+def test_at_large_numbers_gecode_is_right_or_refuses(name, tmp_path):
+    pytest.importorskip("mcp.solvers.gecode")
+    random, answered = Random(name), 0
+    [signature] = [builtin.signature for key, builtin in BUILTINS.items() if key[0] == name]
+    for _ in range(20 * SCALE):
+        big = random.choice([46_340, 2**29 - 2, 2**30, 2**31 - 4])
+        starts = {x: random.choice([big, -big - 2, -1, -1]) for x in "xyz"}
+        domains = DOMAINS | {x: range(start, start + 3) for x, start in starts.items()}
+        args = arguments(name, signature, random, is_plain=random.random() < 0.5)
+        with contextlib.suppress(Unsupported):
+            check(tmp_path / "m.fzn", "gecode", domains, [(name, args)])
+            answered += 1
+    assert answered >= 5

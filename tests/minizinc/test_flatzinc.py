@@ -10,7 +10,7 @@ NAMES = [f"p{i}" for i in range(30)]
 HARD = (
     "".join(f"var 1..30: {p};" for p in NAMES)
     + f"var 1..30: top :: output_var; constraint array_int_maximum(top, [{', '.join(NAMES)}]);"
-    + f"constraint fzn_all_different_int([{', '.join(NAMES)}]);"
+    + f"constraint fzn_all_different_int([{', '.join(NAMES)}]) :: value_propagation;"
 )
 
 

@@ -88,7 +88,7 @@ def test_inferred_bounds_lose_no_solution(tmp_path):
         for key, b in BUILTINS.items()
         if "b" not in b.signature.lower() and not key[0].startswith(("fzn_cum", "fzn_dis"))
     ]
-    reifiable = [key for key in builtins if (f"{key[0]}_reif", key[1] + 1) in BUILTINS]
+    reifiable = [key for key in builtins if (f"{key[0]}_imp", key[1] + 1) in BUILTINS]
 
     def call(keys):
         name, arity = random.choice(keys)

@@ -50,6 +50,25 @@ MODELS = {
     "strict disjunctive": f"{X3} var 0..1: d; constraint disjunctive_strict(x, [2, d, 0]);",
     "cumulative": f"{X4} constraint cumulative(x, [2, 2, 3, 1], [2, 1, 1, 2], 3);",
     "variable cumulative": f"{X3} var 0..2: d; constraint cumulative(x, [d, 2, 1], [1, d, 2], 2);",
+    "all different except": f"{X4} constraint alldifferent_except_0(x) /\\ alldifferent_except(x, {{0, 2}});",
+    "among": f"{X3} var int: n; constraint among(n, x, {{1, 3}}) /\\ at_most(2, x, 1) /\\ at_least(1, x, 2);",
+    "counts": f"{X4} constraint count_lt(x, 1, x[1]) /\\ count_gt(x, x[2], 3) /\\ count_geq(x, 0, 1);",
+    "places": """array[-1..1] of var 0..2: x; array[3..4] of var bool: b;
+        constraint arg_max(x) + arg_min(b) > arg_min(x) + arg_max(b);""",
+    "bins": """array[1..3] of var 1..4: b; array[2..3] of var int: load; constraint bin_packing(5, b, [2, 3, 1])
+        /\\ bin_packing_load(load, b, [1, 0, 2]) /\\ bin_packing_capa(array1d(2..3, [2, 9]), b, [1, 1, 1]);""",
+    "rectangles": f"{X3} var -1..2: w; var 0..1: h; constraint diffn(x, [1, 0, 1], [2, w, 1], [1, 2, h]);",
+    "optional tasks": """array[1..3] of var opt 0..2: s; var 0..1: d;
+        constraint disjunctive_strict(s, [2, d, 1]) /\\ cumulative(s, [3, 2, 1], [1, 1, 2], 2);""",
+    "cardinality ranges": f"""{X4} var int: n; constraint global_cardinality_closed(x, [0, 2, 3], [n, x[1], 1])
+        /\\ global_cardinality(x, [0, 2], [0, 1], [1, 3]);""",
+    "orders": f"""{X3} array[1..3] of var 1..3: y; array[1..4] of var bool: b; constraint sort(x, y)
+        /\\ decreasing(b) /\\ lex_lesseq(b[3..4], b[1..2]) /\\ value_precede(2, 3, x) /\\ lex_lesseq(y, x);""",
+    "values": f"{X3} constraint nvalue(x) = x[1] /\\ member(x, 2) /\\ increasing(x[2..3]);",
+    "more tables": f"""{X3} array[1..2] of var bool: b; constraint table(b, [|true, false|false, false|])
+        /\\ (b[1] <-> table(x, [|1, 2, 3|3, 3, 1|]));""",
+    "negated globals": f"""{X3} constraint not increasing(x) /\\ not member(x, 3) \\/ among(2, x, {{1}})
+        /\\ (nvalue(x[1], x) \\/ lex_lesseq(x, [1, 2, 1]) \\/ count_leq(x, 3, 1));""",
     "unbounded": "var int: x; var int: y; constraint x + y = 7 /\\ x * y = 12 /\\ x in 0..9;",
     "restarts": f"{X3} constraint sum(x) = 6; solve :: restart_luby(1) minimize x[1] * x[2] - x[3];",
     "knapsack": """array[1..5] of var 0..2: n; constraint sum(i in 1..5)([3, 4, 5, 7, 9][i] * n[i]) <= 20;

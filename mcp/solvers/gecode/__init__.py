@@ -21,6 +21,14 @@ _native.GecodeState.has_relaxation = False
 _native.GecodeState.global_constraints = USUAL_GLOBALS | {
     *("disjunctive_optional", "cumulative_optional", "no_overlap_2d", "bin_packing", "regular"),
     *("global_cardinality", "n_values", "all_different_except", "all_different_except_domain"),
+    # In flatzinc.cpp
+    *("int_eq_reif", "int_ne_reif", "bool_any_reif", "bool_all_reif", "bool_parity", "long_sum_eq"),
+    *("long_sum_le", "int_lin_eq_domain", "int_div", "int_mod", "shared_element", "shared_table"),
+    *("array_var_bool_element", "fzn_among", "fzn_count_eq", "fzn_increasing_bool"),
+    *("fzn_increasing_int", "fzn_lex_less_bool", "fzn_lex_less_int", "fzn_lex_lesseq_bool"),
+    *("fzn_lex_lesseq_int", "fzn_member_bool", "fzn_member_int", "fzn_sort"),
+    *("fzn_value_precede_int", "mcp_arg_max", "mcp_arg_min", "mcp_circuit", "mcp_inverse"),
+    "mcp_table_reif",
 }
 
 

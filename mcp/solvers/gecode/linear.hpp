@@ -36,6 +36,9 @@ struct LinearConstraint {
     terms.size() == 1 ? post_on_one_variable() : post_in_64_bits();
   }
 
+  // Half the range, since Gecode also takes the difference of two such sums.
+  bool is_small() const { return reach() <= Gecode::Int::Limits::max / 2; }
+
  private:
   static Wide magnitude(Wide number) { return number < 0 ? -number : number; }
 
@@ -47,9 +50,6 @@ struct LinearConstraint {
                Wide(home.with(variable, [](auto x) { return std::max(-x.min(), x.max()); }));
     return total;
   }
-
-  // Half the range, since Gecode also takes the difference of two such sums.
-  bool is_small() const { return reach() <= Gecode::Int::Limits::max / 2; }
 
   // Is it x == y + c, or x == c - y? There Gecode's check is right, and it also carries holes over.
   bool is_shift() const {

@@ -139,13 +139,14 @@ void post_sum(::Space& home, const IntArgs& coefficients, const IntArgs& variabl
 }
 
 void ::Space::post(const std::string& name, nb::tuple arguments) {
-  auto poster = POSTERS.find(name);
-  if (poster == POSTERS.end()) {
+  auto found = POSTERS.find(name);
+  Poster poster = found == POSTERS.end() ? flatzinc_poster(name) : found->second;
+  if (!poster) {
     bool has_float = name.rfind("float_", 0) == 0;
     throw Refusal("the gecode solver cannot take " + name +
                   (has_float ? ": it holds a float, so round it or scale the constraint" : ""));
   }
   poller.step();
-  if (!failed()) poster->second(Arguments{*this, arguments});
+  if (!failed()) poster(Arguments{*this, arguments});
   poller.raise_if_stopped();
 }
