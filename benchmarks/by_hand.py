@@ -28,11 +28,11 @@ def by_hand(problem: Problem) -> Side:
 
 
 def _picker(state: Any, variables: Iterable[Variable], val: str = "min") -> Any:
-    return state._picker([x._index for x in variables], "input_order", val)
+    return state.picker([x.index for x in variables], "input_order", val).pick
 
 
 def _golomb(state: Any, marks: Any) -> tuple[Any, int]:
-    pick, length = _picker(state, marks), marks[-1]._index
+    pick, length = _picker(state, marks), marks[-1].index
     best, nodes, position = inf, 1, 0
     stack: list[Any] = []
     while True:
@@ -74,7 +74,7 @@ def _first_leaf(state: Any, pick: Any) -> tuple[Any, int]:
 
 
 def _radiotherapy(state: Any, model: Any) -> tuple[Any, int]:
-    pick, shapes = _picker(state, model.counts.values(), "split"), model.shapes._index
+    pick, shapes = _picker(state, model.counts.values(), "split"), model.shapes.index
     rows = [_picker(state, cover.values(), "max") for cover in model.rows]
     best, nodes, position = inf, 1, 0
     stack: list[Any] = []
@@ -100,7 +100,7 @@ def _radiotherapy(state: Any, model: Any) -> tuple[Any, int]:
 
 def _jobshop(root: Any, model: Any) -> tuple[Any, int]:
     pick, times = _picker(root, model.pair_of), _picker(root, model.start)
-    makespan = model.makespan._index
+    makespan = model.makespan.index
     best: Any = inf
     nodes, allowed = 1, 0
     while True:

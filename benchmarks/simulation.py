@@ -16,8 +16,8 @@ from measure import Sample, answer_of
 from problems import Problem
 
 from mcp import parallel
-from mcp.interpreters.parallel.pool import Pool
-from mcp.interpreters.parallel.shelf import SHELF
+from mcp.distributed.pool import Pool
+from mcp.distributed.worker_cache import CACHE
 
 
 class TaskCost(NamedTuple):
@@ -50,9 +50,9 @@ class _Cluster(Executor):
 
     def submit(self, task: Callable[..., Any], /, *arguments: Any, **_: Any) -> Future[Any]:
         shelf, sent = self.idle.pop(), self.clock()
-        own, SHELF.runs = SHELF.runs, shelf
+        own, CACHE.runs = CACHE.runs, shelf
         result = task(*arguments)
-        SHELF.runs, taken = own, self.clock() - sent
+        CACHE.runs, taken = own, self.clock() - sent
         self.ahead -= taken
         scheduled = max(sent, self.scheduler_is_free)
         self.scheduler_is_free = scheduled + self.cost.serial

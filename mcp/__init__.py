@@ -4,6 +4,8 @@ from importlib import import_module
 from math import inf
 from typing import TYPE_CHECKING
 
+from .context import Context, branch, labelling, primitive
+from .distributed import parallel, race
 from .errors import NotFixed, Unsupported
 from .expressions.flat import Flat
 from .expressions.functions import (
@@ -35,16 +37,22 @@ from .expressions.globals import (
     table,
 )
 from .expressions.terms import Expr, Variable
-from .interpreters.parallel import parallel, race
+from .generators import do, stream
 from .interpreters.queues import Queue
-from .interpreters.run import Run, best_first, bfs, dfs, interpreter
-from .monad import Search, alt, choose, defer, do, fail, guard, prune, pure, stream
+from .monad import Search, alt, choose, defer, fail, guard, prune, pure
+from .naming import combinator
+from .observing import ObservedNode, ObservedScope, Observer
+from .primitives.base_search import base_search
+from .primitives.branch_fractional import branch_fractional
+from .primitives.model import bool_var, bool_vars, int_var, int_vars, real_var, value
+from .primitives.objective import objective
+from .primitives.tap import tap
+from .primitives.variables import assign, let
 from .protocol import (
     FAILURE,
     PRUNED,
     SUCCESS,
     Again,
-    Context,
     Go,
     Node,
     Post,
@@ -54,16 +62,15 @@ from .protocol import (
     Status,
     Stop,
     Transformer,
-    branch,
-    primitive,
     statistic,
 )
-from .solvers.interface import Solver, State
+from .run import Run, best_first, bfs, dfs, interpreter
+from .solvers.interface import Picker, Solver, State
 from .solvers.trailing import Report, Trail, TrailingSolver
+from .strategies.beam import beam
+from .strategies.distinct import distinct
+from .strategies.lns import lns
 from .transformers.and_ import and_
-from .transformers.base_search import base_search
-from .transformers.branch_fractional import branch_fractional
-from .transformers.distinct import distinct
 from .transformers.ifthenelse import ifthenelse
 from .transformers.iteration import (
     for_,
@@ -75,17 +82,13 @@ from .transformers.iteration import (
     restart_flip,
 )
 from .transformers.limits import dbs, exh_once, hotstart, limit, once
-from .transformers.model import bool_var, bool_vars, int_var, int_vars, real_var, value
-from .transformers.objective import objective
-from .transformers.optimisation import bab, dicho, lns, maximize, minimize, probe, restart_bab
+from .transformers.optimisation import bab, dicho, maximize, minimize, probe, restart_bab
 from .transformers.or_ import or_
 from .transformers.portfolio import portfolio
 from .transformers.post import post
 from .transformers.priority import priority
 from .transformers.restart import restart
 from .transformers.statistics import depth, discrepancies, elapsed, failures, nodes, solutions
-from .transformers.tap import tap
-from .transformers.variables import assign, let
 
 if TYPE_CHECKING:
     from .view import Trace, trace
@@ -117,10 +120,12 @@ __all__ = [
     "iterative_deepening", "geom_restart", "luby_restart", "restart_flip",
     "bab", "minimize", "maximize", "restart_bab", "probe", "dicho", "lns",
     # Interpreters
-    "dfs", "bfs", "best_first", "parallel", "race", "Run", "Stats", "trace", "Trace",
+    "dfs", "bfs", "best_first", "beam", "parallel", "race", "Run", "Stats", "trace", "Trace",
     # Extending
     "Transformer", "Statistic", "statistic", "Node", "Status", "SUCCESS", "FAILURE", "PRUNED",
-    "Go", "Post", "Rank", "Stop", "Again", "primitive", "branch", "Context",
+    "Go", "Post", "Rank", "Stop", "Again", "combinator",
+    "primitive", "branch", "labelling", "Picker", "Context",
+    "Observer", "ObservedNode", "ObservedScope",
     "Queue", "interpreter", "Solver", "State", "Flat", "TrailingSolver", "Trail", "Report",
 ]
 # fmt: on

@@ -10,6 +10,7 @@ from typing import Any, Concatenate, Protocol, TypeVar, TypeVarTuple, overload
 from toolz import curry
 
 from .monad import Search, require_search
+from .naming import combinator
 
 A = TypeVar("A")
 B = TypeVar("B")
@@ -64,26 +65,26 @@ class BinaryCombinator(Protocol[*Leading]):
 
 # The first three let keyword-only options follow the search.
 @overload
-def combinator(
+def curried_combinator(
     function: Callable[Concatenate[Search[Any], ...], Search[Any]],
 ) -> Combinator[()]: ...
 @overload
-def combinator(
+def curried_combinator(
     function: Callable[Concatenate[A, Search[Any], ...], Search[Any]],
 ) -> Combinator[A]: ...
 @overload
-def combinator(
+def curried_combinator(
     function: Callable[Concatenate[A, B, Search[Any], ...], Search[Any]],
 ) -> Combinator[A, B]: ...
 @overload
-def combinator(
+def curried_combinator(
     function: Callable[[*Leading, Search[Any]], Search[Any]],
 ) -> Combinator[*Leading]: ...
-def combinator(function: Any) -> Any:
-    return curried(function)
+def curried_combinator(function: Any) -> Any:
+    return curried(combinator(function))
 
 
 def binary_combinator(
     function: Callable[[*Leading, Search[Any], Search[Any]], Search[Any]],
 ) -> BinaryCombinator[*Leading]:
-    return curried(function, slice(-2, None))  # type: ignore[no-any-return]
+    return curried(combinator(function), slice(-2, None))  # type: ignore[no-any-return]

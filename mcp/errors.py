@@ -1,5 +1,7 @@
 """The exceptions of the library."""
 
+import inspect
+import reprlib
 from collections.abc import Iterable
 
 
@@ -31,3 +33,27 @@ def unknown_name(kind: str, name: object, known: Iterable[str]) -> ValueError:
     close = difflib.get_close_matches(str(name).lower(), names, n=1)
     guess = f" Did you mean {close[0]!r}?" if close else ""
     return ValueError(f"unknown {kind} {name!r}.{guess} Choose from: {', '.join(names)}")
+
+
+def not_a_search(thing: object, place: str) -> TypeError:
+    """The error for a value where a search belongs, with how to make a search of it."""
+    if isinstance(thing, bool) or getattr(thing, "_is_constraint", False):
+        advice = "to add a constraint write post(c), and to test a Python value guard(ok)"
+    elif inspect.isgenerator(thing):
+        advice = "put @do on the generator function"
+    elif callable(thing):
+        advice = "call it with the arguments that it needs, inside a lambda if they come from >>"
+    elif isinstance(thing, list | tuple) and thing and hasattr(thing[0], "bind"):
+        advice = "combine several with alt(*ss), and_(ss) or or_(ss)"
+    elif thing is None:
+        advice = "is a return missing? To yield no value write pure(None)"
+    else:
+        advice = "to yield a value write pure(v), and to read a variable value(x)"
+    return TypeError(f"{place} must be a search, not {reprlib.repr(thing)}: {advice}")
+
+
+def bad_reply(reply: object, sender: object, message: str) -> TypeError:
+    return TypeError(
+        f"{sender} replied {type(reply).__name__} to {message}. Go fits start, enter and exit on "
+        "success; Post and Rank fit enter; Stop fits exit when pruned"
+    )

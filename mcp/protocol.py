@@ -1,22 +1,22 @@
-"""The protocol: the messages that a transformer hears, and the replies that it may give.
+"""The protocol: the messages that a transformer is sent, and the replies that it may give.
 
 A transformer watches a sub-search. Each time that sub-search starts, a *scope* opens with a
 scope-wide record, and each node inside it has a node-local record. Both are immutable: a message
-takes the old one and returns the new one, and only the interpreter stores them.
+takes the old one and returns the new one, and only the interpreter stores them. A record may be of
+any type, which is why the messages are annotated with `Any`.
 """
 
 from __future__ import annotations
 
 import dataclasses
 import enum
-from collections.abc import Callable, Iterable, Sequence
-from random import Random
+from collections.abc import Iterable, Mapping
 from typing import Any, NamedTuple, Protocol, TypeVar
 
-from .expressions.flat import Flat
-from .expressions.terms import Constraint, Expr, Reading, Term, Variable, constraint
-from .monad import Search, fail, require_function, require_search
-from .solvers.interface import Picker, State
+from .expressions.terms import Constraint, Expr, Reading
+from .monad import Search, require_search
+from .solvers.interface import State
+from .written import Written, current_combinator
 
 A = TypeVar("A")
 
@@ -58,7 +58,7 @@ class Node(Protocol):
 
     @property
     def local(self) -> Any:
-        """The node-local record of the transformer that is being spoken to."""
+        """The node-local record of the transformer that the message is for."""
 
     @property
     def stats(self) -> Stats:
@@ -70,7 +70,8 @@ class Node(Protocol):
     def consult(self) -> State:
         """Propagate. If the state is inconsistent the node fails, and this does not return."""
 
-    def _now(self) -> float: ...
+    def now(self) -> float:
+        """The clock, in seconds. Unlike the `time` module, it reads the same in a replay."""
 
 
 class Transformer:
@@ -83,7 +84,7 @@ class Transformer:
     __slots__ = ()
 
     exits: tuple[Status, ...] = (SUCCESS, FAILURE, PRUNED)
-    """The statuses for which it hears `exit`."""
+    """The statuses for which it is sent `exit`."""
 
     root_local: Any = None
     """The node-local record of the node where it starts."""
@@ -104,12 +105,13 @@ class Transformer:
         """`node` has branched. Returns the node-local record of its child number `index`."""
         return local
 
-    def end(self, record: Any) -> Search[Any] | Again | None:
+    def end(self, record: Any) -> Search[object] | Again | None:
         """The last node has left. Returns what a copy of the scope's first node does next."""
         return None
 
     def __call__(self, search: Search[A]) -> Search[A]:
-        return Scoped(self, require_search(search, f"the search under {type(self).__name__}"))
+        require_search(search, f"the search under {type(self).__name__}")
+        return Scoped(self, search, current_combinator())
 
 
 class Statistic(Transformer):
@@ -129,7 +131,13 @@ class Statistic(Transformer):
         )
 
 
+class KeepsStatistics(Protocol):
+    def statistic(self, reading: StatisticReading) -> object: ...
+
+
 class StatisticReading(Reading):
+    """A statistic as an expression, such as `nodes` in `nodes < 100`."""
+
     __slots__ = ("statistic", "name")
 
     def __init__(self, counter: Statistic, name: str) -> None:
@@ -137,7 +145,7 @@ class StatisticReading(Reading):
         self.statistic = counter
         self.name = name
 
-    def _read(self, node: Any) -> Any:
+    def _read(self, node: KeepsStatistics) -> object:
         return node.statistic(self)
 
     def __repr__(self) -> str:
@@ -149,24 +157,6 @@ def statistic(counter: Statistic, name: str | None = None) -> Expr:
     if not isinstance(counter, Statistic):
         raise TypeError(f"statistic takes an instance of Statistic, not {counter!r}")
     return StatisticReading(counter, name or type(counter).__name__)
-
-
-class SearchVariable(Reading):
-    """A cell of the run: made by `let`, written by `assign`, and never undone."""
-
-    __slots__ = ("_name", "_value", "_run")
-
-    def __init__(self, name: str, value: Any, run: object) -> None:
-        super().__init__(is_constraint=isinstance(value, bool))
-        self._name = name
-        self._value = value
-        self._run = run
-
-    def _read(self, node: Any) -> Any:
-        return node.own(self)._value
-
-    def __repr__(self) -> str:
-        return self._name
 
 
 def expressions_of(transformer: Transformer) -> dict[str, Expr]:
@@ -185,7 +175,7 @@ class Go(NamedTuple):
     """The node leaves this scope and all inside it, and goes on as `search`."""
 
     record: Any
-    search: Search[Any]
+    search: Search[object]
 
 
 class Post(NamedTuple):
@@ -203,7 +193,7 @@ class Rank(NamedTuple):
 
 
 class Stop(NamedTuple):
-    """The prune is dealt with: no scope further out hears of it, and nor does the run."""
+    """The prune is dealt with: no scope further out is told of it, and nor is the run."""
 
     record: Any
 
@@ -211,109 +201,28 @@ class Stop(NamedTuple):
 class Again(NamedTuple):
     """From `end`: start this transformer anew over `search`. Its statistics keep counting."""
 
-    search: Search[Any]
+    search: Search[object]
 
 
 REPLIES = frozenset({Go, Post, Rank, Stop})
 
 
-# The leaves of a search: primitives, which act on a node rather than watch others.
-
-
-Inspector = Callable[[State, Callable[[Any], Any], Any], Any]
-
-
-class Context(Node, Protocol):
-    """What a primitive may do at a node, beyond what a message may ask."""
-
-    @property
-    def random(self) -> Random:
-        """The run's generator: one seed, one result."""
-
-    @property
-    def learned(self) -> dict[Any, Any]:
-        """Notes that last for the whole run, through backtracking and restarts."""
-
-    @property
-    def is_ranked(self) -> bool:
-        """Does the queue go by keys?"""
-
-    def post(self, c: Constraint) -> None:
-        """Add a constraint. It is propagated when the solver is next consulted."""
-
-    def poll(self) -> None:
-        """End the run here if its time is up. A long loop should call this now and then."""
-
-    @property
-    def _hints(self) -> dict[Any, Any]:
-        """`learned`, for notes that only choose among decisions: each worker may keep its own."""
-
-    def _perform(self, effect: Callable[[Any], object], value: Any) -> None: ...
-    def _new_variables(
-        self, lo: Any, hi: Any, kind: type, names: Sequence[str | None]
-    ) -> tuple[Variable, ...]: ...
-    def _as_variables(self, es: Sequence[Term]) -> Sequence[Variable]: ...
-    def _post_flats(self, flats: Iterable[Flat]) -> None: ...
-    def _named(self, e: Term) -> Term: ...
-    def _inspector(self) -> Inspector: ...
-    def _let(self, name: str, value: Any) -> SearchVariable: ...
-    def _assign(self, variable: SearchVariable, value: Any) -> None: ...
-    def _declare_objective(self, cost: Term, is_negated: bool, is_closing: bool) -> None: ...
-    def _count_restart(self) -> None: ...
-
-
-def primitive(step: Callable[[Context], Search[A]]) -> Search[A]:
-    """The search `step(node)`, built at the node that reaches it."""
-    return Primitive(require_function(step, "primitive"))
-
-
-def branch(decisions: Iterable[Constraint], then: Search[A]) -> Search[A]:
-    """A choice with a child for each constraint, which it adds before it goes on with `then`."""
-    if isinstance(decisions, Expr):
-        raise TypeError(f"a branching needs a list of constraints, such as [{decisions!r}, ...]")
-    children = tuple(constraint(decision, "each child of a branching") for decision in decisions)
-    require_search(then, "`then` in branch(decisions, then)")
-    return Branch(children, then) if children else fail
-
-
-# The kinds of tree that `monad.py` leaves out.
-
-
 class Scoped(Search[A]):
-    """A search under a transformer."""
+    """The kind of tree that is a search under a transformer."""
 
-    __slots__ = ("_transformer", "_body", "_carried")
+    __slots__ = ("_transformer", "_body", "_combinator", "_carried")
 
-    def __init__(self, transformer: Transformer, body: Search[A], carried: Any = None) -> None:
-        self._transformer = transformer
-        self._body = body
-        self._carried = carried  # after `Again`: the statistics so far
+    def __init__(
+        self,
+        transformer: Transformer,
+        body: Search[A],
+        combinator: Written | None,
+        carried: Mapping[StatisticReading, object] | None = None,
+    ) -> None:
+        self._transformer, self._body = transformer, body
+        self._combinator = combinator  # the one that the user wrote, such as `lds(2, s)`
+        self._carried = carried  # after `Again`: the records of its statistics
 
-
-class Primitive(Search[A]):
-    __slots__ = ("_step", "_is_sealed")
-
-    def __init__(self, step: Callable[[Context], Search[A]], is_sealed: bool = False) -> None:
-        self._step = step
-        self._is_sealed = is_sealed
-
-
-class Branch(Search[A]):
-    __slots__ = ("_decisions", "_then")
-
-    def __init__(self, decisions: tuple[Constraint, ...], then: Search[A]) -> None:
-        self._decisions = decisions
-        self._then = then
-
-
-class Labelling(Search[tuple[int, ...]]):
-    """Two-way branching until the variables are fixed. Most nodes of most runs are here."""
-
-    __slots__ = ("_variables", "_indices", "_pick", "_can_dive")
-
-    def __init__(self, variables: Sequence[Variable], indices: Sequence[int], pick: Picker) -> None:
-        self._variables = variables
-        self._indices = indices
-        self._pick = pick
-        # A native solver's picker may also label whole stretches: see `compiler/stretch.py`.
-        self._can_dive = hasattr(getattr(pick, "__self__", None), "dive")
+    @property
+    def _written(self) -> Written:  # type: ignore[override]
+        return self._transformer, self._body

@@ -8,12 +8,18 @@ from __future__ import annotations
 
 import functools
 import linecache
-from collections.abc import Callable
-from typing import Any
+from collections.abc import Callable, Generator
+from typing import Any, cast
 
-from ..scopes import Scope
+from ..interpreters.node import TreeNode
+from ..interpreters.queues import Queue, Stack
+from ..interpreters.scopes import Scope
 from .chain import ChainWriter
 from .skeleton import GLOBALS
+from .support import FusedSupport
+
+Fused = Callable[[TreeNode], Generator[object, None, TreeNode | None]]
+"""Visits nodes for as long as they are in its scope, and then hands one back."""
 
 # Writing a loop for a site costs about as much as it saves on this many nodes...
 _VISITS_PER_SITE = 64
@@ -22,79 +28,106 @@ _NODES_PER_SHAPE = 2000
 _MOST_SITES = 256
 
 
-class Compiler:
-    """Decides, scope by scope, whether a run uses a fused loop."""
+class _Site:
+    """One transformer inside one scope. Each of its starts there can use the same loop."""
 
-    def __init__(self, loop: Any, compiled: bool | None, is_stack: bool) -> None:
-        self.loop = loop
-        self.is_eager = compiled is True
-        self.is_stack = is_stack
+    __slots__ = ("transformer", "visits", "bind", "is_refused")
+
+    def __init__(self, transformer: object) -> None:
+        self.transformer = transformer  # held, so that its id stays its own
+        self.visits = 0
+        self.bind: Callable[[Scope[TreeNode]], Fused] | None = None
+        self.is_refused = False  # its chain is too long to be worth fusing
+
+
+class _CompiledScope(Scope[TreeNode]):
+    """A scope with the compiler's notes. Most scopes never get any."""
+
+    site: _Site | None = None
+    sites: dict[int, _Site] | None = None  # of the scopes inside it
+    fused: Fused | None = None
+
+
+class CompilingLoop(FusedSupport):
+    """Decides, scope by scope, whether to visit nodes with a fused loop."""
+
+    __slots__ = ("is_eager", "is_compiling", "sources")
+    scope_type = _CompiledScope
+
+    def __init__(self, queue: Queue[TreeNode], seed: int, compiled: bool | None) -> None:
+        super().__init__(queue, seed)
+        self.is_eager, self.is_compiling = compiled is True, compiled is not False
         self.sources: dict[str, None] = {}
-        self.loop_for = None if compiled is False else self._loop_for
 
-    def _loop_for(self, scope: Scope) -> Any:
+    def code(self) -> str:
+        return "\n\n".join(self.sources)
+
+    def explore(self) -> Generator[object, None, None]:
+        queue, fused_for = self.queue, self.fused_for if self.is_compiling else None
+        while queue:
+            node: TreeNode | None = queue.pop()
+            while (
+                node and fused_for and not node.counted_level and (fused := fused_for(node.scope))
+            ):
+                visits = fused(node)
+                del node  # holding it would hold all that grew from it
+                node = yield from visits
+            if node and (solution := self.visit(node)):
+                yield solution._value
+
+    def fused_for(self, scope: Any) -> Fused | None:
         if scope.fused is None:
-            site = _site_of(scope)
-            if site.bind is None:
+            site = scope.site or _site_of(scope)
+            if site.bind is None and not site.is_refused:
                 site.visits += 1
                 if self.is_eager or site.visits >= _VISITS_PER_SITE:
-                    site.bind = self._fuse(scope, site)
-            scope.fused = site.bind and site.bind(scope)
+                    self.fuse(scope, site)
+            if site.bind is not None:
+                scope.fused = site.bind(scope)
         return scope.fused
 
-    def _fuse(self, scope: Scope, site: _Site) -> Any:
-        """What binds the loop to a scope; False if there is none; None if it would not pay yet."""
-        if not self.is_eager and self.loop.nodes < _NODES_PER_SHAPE:
-            return None
-        writer = ChainWriter(self.loop, scope, self.is_stack)
+    def fuse(self, scope: Scope[TreeNode], site: _Site) -> None:
+        """Give the site a loop, unless that would not pay yet."""
+        if not self.is_eager and self.nodes < _NODES_PER_SHAPE:
+            return
+        writer = ChainWriter(self, scope, is_stack=isinstance(self.queue, Stack))
         source = writer.source()
         if source is None:
-            return False
+            site.is_refused = True
+            return
         if source not in self.sources:
-            if not self.is_eager and self.loop.nodes < _NODES_PER_SHAPE * (len(self.sources) + 1):
+            if not self.is_eager and self.nodes < _NODES_PER_SHAPE * (len(self.sources) + 1):
                 site.visits = -_NODES_PER_SHAPE
-                return None
+                return
             self.sources[source] = None
-        bind, loop = _compiled(source), self.loop
+        bind = _compiled(source)
         own = {id(thing): place for place, thing in enumerate(_own_parts(scope))}
         recipe = [
             (own[id(c)], None) if id(c) in own else (None, c) for c in writer.constants.values()
         ]
 
-        def bind_to(scope: Scope) -> Any:
+        def bind_to(scope: Scope[TreeNode]) -> Fused:
             parts = _own_parts(scope)
-            return bind(loop, scope, *[c if place is None else parts[place] for place, c in recipe])
+            return bind(self, scope, *[c if place is None else parts[place] for place, c in recipe])
 
-        return bind_to
-
-
-class _Site:
-    """One transformer inside one scope. Each of its starts there can use the same loop."""
-
-    __slots__ = ("transformer", "visits", "bind")
-
-    def __init__(self, transformer: object) -> None:
-        self.transformer = transformer  # held, so that its id stays its own
-        self.visits = 0
-        self.bind: Any = None
+        site.bind = bind_to
 
 
-def _site_of(scope: Scope) -> _Site:
-    if scope.site is None:
-        sites, transformer = scope.parent.sites, scope.owner.transformer
-        if len(sites) >= _MOST_SITES:  # a search may make new transformers without end
-            sites.clear()
-        scope.site = sites.get(id(transformer)) or _Site(transformer)
-        sites[id(transformer)] = scope.site
-    return scope.site  # type: ignore[no-any-return]
+def _site_of(scope: _CompiledScope) -> _Site:
+    parent, transformer = cast(_CompiledScope, scope.parent), scope.owner.transformer
+    # A search may make new transformers without end.
+    if parent.sites is None or len(parent.sites) >= _MOST_SITES:
+        parent.sites = {}
+    scope.site = parent.sites.setdefault(id(transformer), _Site(transformer))
+    return scope.site
 
 
-def _own_parts(scope: Scope) -> list[object]:
-    return [scope, scope.owner, *scope.owner.gauges.values()]
+def _own_parts(scope: Scope[TreeNode]) -> list[object]:
+    return [scope, scope.owner, *scope.owner.statistics.values()]
 
 
 @functools.lru_cache(maxsize=512)
-def _compiled(source: str) -> Callable[..., Any]:
+def _compiled(source: str) -> Callable[..., Fused]:
     """The source holds no values, so it is the shape of the chain and the key of the cache."""
     filename = f"<fused loop {hash(source):x}>"
     linecache.cache[filename] = (len(source), None, source.splitlines(True), filename)

@@ -8,14 +8,17 @@ from __future__ import annotations
 from itertools import islice
 from typing import Any
 
+from ..context import SearchVariable
 from ..expressions import operators as ops
 from ..expressions.evaluate import program
 from ..expressions.terms import Expr
+from ..interpreters.node import TreeNode
+from ..interpreters.scopes import Instance, Scope, overrides
 from ..linked import Linked, items
-from ..protocol import SearchVariable, StatisticReading
-from ..scopes import Part, Scope, hears
+from ..protocol import StatisticReading
 from .inline import Inlined, inlined
 from .skeleton import fused_source
+from .support import FusedSupport
 
 _MOST_LISTENERS = 200
 _LONGEST_CONDITION = 40
@@ -24,11 +27,11 @@ _PREFIX = {ops.NOT: "not ", ops.ABS: "abs", ops.MIN: "min", ops.MAX: "max"}
 
 
 class ChainWriter:
-    def __init__(self, loop: Any, scope: Scope, is_stack: bool) -> None:
+    def __init__(self, loop: FusedSupport, scope: Scope[TreeNode], is_stack: bool) -> None:
         self.loop, self.scope, self.is_stack = loop, scope, is_stack
         self.constants: dict[str, Any] = {}
         self.names: dict[int, str] = {}
-        self.is_steady = True  # see `stretch.py`
+        self.allows_subtree = True  # see `subtree.py`
 
     def source(self) -> str | None:
         """None for a chain that is too long to be worth fusing."""
@@ -38,24 +41,28 @@ class ChainWriter:
             return None
         enter = []
         for outer in reversed(entering):
-            if hears(outer.owner.transformer, "enter"):
+            if overrides(outer.owner.transformer, "enter"):
                 enter += self.message(outer.owner, "enter", outer)
-            for gauge in outer.counting:
-                enter += self.message(gauge, "enter", outer)
-        failure = [line for part in failing for line in self.message(part, "exit")]
+            for counter in outer.counting:
+                enter += self.message(counter, "enter", outer)
+        failure = [line for instance in failing for line in self.message(instance, "exit")]
         init = []
-        for part in reversed(deriving):
-            name, own = self.shared(part, "part"), self.shared(part.transformer, "transformer")
-            init.append(f"local = node.locals.get({name}.slot, {own}.root_local)")
-            init += self.message(part, "init")
+        for instance in reversed(deriving):
+            name, own = (
+                self.shared(instance, "instance"),
+                self.shared(instance.transformer, "transformer"),
+            )
+            init.append(f"local = node.records.get({name}.slot, {own}.root_local)")
+            init += self.message(instance, "init")
         return fused_source(
             list(self.constants),
             enter,
             failure,
             init,
             is_stack=self.is_stack,
-            is_steady=self.is_steady and not (failing or deriving),
+            allows_subtree=self.allows_subtree and not (failing or deriving),
             polls=self.loop.poll is not None,
+            is_tracked=self.loop.node_type is not TreeNode,
             tracks_paths=self.loop.tracks_paths,
         )
 
@@ -69,35 +76,39 @@ class ChainWriter:
             self.names[id(thing)] = self.bound(thing, kind)
         return self.names[id(thing)]
 
-    def message(self, part: Part, message: str, scope: Scope | None = None) -> list[str]:
-        kind = type(part.transformer)
-        code = self.filled(inlined(getattr(kind, message), message), part, scope)
+    def message(
+        self, instance: Instance, message: str, scope: Scope[TreeNode] | None = None
+    ) -> list[str]:
+        kind = type(instance.transformer)
+        code = self.filled(inlined(getattr(kind, message), message), instance, scope)
         return [f"# {kind.__name__ if kind.__name__.isidentifier() else ''}.{message}", *code]
 
-    def filled(self, code: Inlined, part: Part, scope: Scope | None = None) -> list[str]:
+    def filled(
+        self, code: Inlined, instance: Instance, scope: Scope[TreeNode] | None = None
+    ) -> list[str]:
         text = code.template.template
-        self.is_steady &= code.is_steady
+        self.allows_subtree &= code.allows_subtree
         holes = {f"c{i}": self.bound(value, "constant") for i, value in enumerate(code.constants)}
-        holes["part"] = self.shared(part, "part")
+        holes["instance"] = self.shared(instance, "instance")
         if "$self" in text:
-            holes["self"] = self.shared(part.transformer, "transformer")
+            holes["self"] = self.shared(instance.transformer, "transformer")
         if scope is not None:
             holes["scope"] = self.shared(scope, "scope")
         for field in code.evaluated:
-            own = self.shared(part.transformer, "transformer")
-            source = self.expression(_frozen_field(part, field), part)
-            self.is_steady &= source is not None
+            own = self.shared(instance.transformer, "transformer")
+            source = self.expression(_frozen_field(instance, field), instance)
+            self.allows_subtree &= source is not None
             holes[f"value_{field}"] = (
-                source or f"loop.evaluate(node, {holes['part']}, {own}.{field})"
+                source or f"loop.evaluate(node, {holes['instance']}, {own}.{field})"
             )
         for field in code.posted:
             assert scope is not None
-            test = self.unposted(_frozen_field(part, field), scope)
-            self.is_steady &= test is not None
+            test = self.unposted(_frozen_field(instance, field), scope)
+            self.allows_subtree &= test is not None
             holes[f"unposted_{field}"] = test or "True"
         return code.template.substitute(holes).splitlines()
 
-    def unposted(self, c: object, scope: Scope) -> str | None:
+    def unposted(self, c: object, scope: Scope[TreeNode]) -> str | None:
         """The test with which `Loop.post` begins."""
         if not isinstance(c, Expr):
             return None
@@ -105,15 +116,15 @@ class ChainWriter:
         if None in values:
             return None
         posted = ", ".join([self.bound(program(c), "constraint"), *filter(None, values)])
-        return f"node.locals.get({self.bound(-scope.level, 'slot')}) != ({posted},)"
+        return f"node.posted.get({self.bound(scope.level, 'level')}) != ({posted},)"
 
-    def expression(self, e: object, part: Part) -> str | None:
+    def expression(self, e: object, instance: Instance) -> str | None:
         """Python for the value of `e`, if that takes no solver and cannot be undefined."""
         if type(e) in (int, float, bool):
             return self.bound(e, "number")
         if not isinstance(e, Expr) or len(program(e).calls) > _LONGEST_CONDITION:
             return None
-        sources = {leaf: self.leaf(leaf, part) for leaf in program(e).leaves}
+        sources = {leaf: self.leaf(leaf, instance) for leaf in program(e).leaves}
         for call in program(e).calls:
             found = [
                 sources[a] if isinstance(a, Expr) else self.bound(a, "number") for a in call.args
@@ -127,23 +138,23 @@ class ChainWriter:
                 sources[call] = f"({_PREFIX[call.op]}({listed}))"
         return sources[e]
 
-    def leaf(self, leaf: Expr, part: Part) -> str | None:
+    def leaf(self, leaf: Expr, instance: Instance) -> str | None:
         if isinstance(leaf, SearchVariable) and leaf._run is self.loop:
             return f"{self.shared(leaf, 'variable')}._value"
-        if isinstance(leaf, StatisticReading) and leaf in part.gauges:
+        if isinstance(leaf, StatisticReading) and leaf in instance.statistics:
             code = inlined(type(leaf.statistic).eval, "eval")
             if code.is_plain:
-                return f"({self.filled(code, part.gauges[leaf])[0]})"
+                return f"({self.filled(code, instance.statistics[leaf])[0]})"
         return None
 
 
-def _some(listeners: Linked) -> list[Any]:
+def _some(listeners: Linked[Any]) -> list[Any]:
     return list(islice(items(listeners), _MOST_LISTENERS + 1))
 
 
-def _frozen_field(part: Part, field: str) -> object:
+def _frozen_field(instance: Instance, field: str) -> object:
     """The value of a field that cannot change, or None."""
-    transformer = part.transformer
+    transformer: Any = instance.transformer
     options = getattr(transformer, "__dataclass_params__", None)
     is_frozen = options and options.frozen and field in transformer.__dataclass_fields__
     return getattr(transformer, field, None) if is_frozen else None

@@ -1,7 +1,7 @@
 """Turns a method into a template: its own code, with holes for whatever differs between scopes.
 
-The holes are `$self`, `$part` and `$scope`; `$c0`, `$c1`, ... for its constants and globals; and
-for a field `f`, `$value_f` (the value of that expression) and `$unposted_f` (must it be posted?).
+The holes are `$self`, `$instance` and `$scope`; `$c0`, `$c1`, ... for its constants and globals;
+and for a field `f`, `$value_f` (that expression's value) and `$unposted_f` (must it be posted?).
 """
 
 from __future__ import annotations
@@ -17,10 +17,10 @@ from .methods import Method, read_method
 
 # What each message is given, in the names of the fused loop.
 ARGUMENTS = {
-    "enter": ("$part.record", "node"),
-    "exit": ("$part.record", "node", "FAILURE", "None"),
+    "enter": ("$instance.record", "node"),
+    "exit": ("$instance.record", "node", "FAILURE", "None"),
     "init": ("local", "node", "index"),
-    "eval": ("$part.record", "node"),
+    "eval": ("$instance.record", "node"),
 }
 _PLAIN_ATTRIBUTES = ("depth", "discrepancies", "key")
 _NEVER_A_REPLY = (ast.BinOp, ast.UnaryOp, ast.Compare, ast.Constant, ast.Tuple)
@@ -33,7 +33,7 @@ class Inlined(NamedTuple):
     posted: tuple[str, ...] = ()
     is_plain: bool = False
     """Does it ask nothing of the node but its plain attributes?"""
-    is_steady: bool = False
+    allows_subtree: bool = False
     """Does it ask the node nothing, call nothing, and keep its record for a node that stays?"""
 
 
@@ -54,24 +54,24 @@ def _inlined(function: Any, message: str, version: object) -> Inlined:
         if found.is_plain or message in ("enter", "init"):
             return found
     if message == "exit":
-        return Inlined(Template("loop.hear_failure($part, node)"))
+        return Inlined(Template("loop.send_failure($instance, node)"))
     call = f"$self.{message}({', '.join(ARGUMENTS[message])})"
-    return Inlined(Template("\n".join(["loop.speaker = $part", *_store(message, call)])))
+    return Inlined(Template("\n".join(["loop.recipient = $instance", *_store(message, call)])))
 
 
 def _store(message: str, value: str, may_be_reply: bool = True) -> list[str]:
     """The lines that stand for `return value`."""
     if message == "init":
-        return [f"records[$part.slot] = {value}"]
+        return [f"records[$instance.slot] = {value}"]
     if not may_be_reply:
-        return [] if value == "$part.record" else [f"$part.record = {value}"]
+        return [] if value == "$instance.record" else [f"$instance.record = {value}"]
     if message == "exit":
-        return [f"loop.keep($part, {value}, 'exit on failure')"]
+        return [f"loop.store_record($instance, {value}, 'exit on failure')"]
     return [
         f"reply = {value}",
         "if type(reply) not in REPLIES:",
-        "    $part.record = reply",
-        "elif search := loop.obey(node, $scope, reply):",
+        "    $instance.record = reply",
+        "elif search := loop.apply_reply(node, $scope, reply):",
         "    break",
     ]
 
@@ -89,14 +89,14 @@ class _Inliner(ast.NodeTransformer):
         self.evaluated: list[str] = []
         self.posted: list[str] = []
         self.shows_node = False
-        self.is_steady = True
+        self.allows_subtree = True
 
     def result(self) -> Inlined:
         body = self.method.body
         if self.message != "eval":
             lines = self.block(body)
             if self.shows_node:
-                lines.insert(0, "loop.speaker = $part")
+                lines.insert(0, "loop.recipient = $instance")
         elif len(body) == 1 and isinstance(body[0], ast.Return) and body[0].value:
             lines = [self.text(body[0].value)]
         else:
@@ -107,7 +107,7 @@ class _Inliner(ast.NodeTransformer):
             tuple(self.evaluated),
             tuple(self.posted),
             is_plain=not self.shows_node and not self.evaluated,
-            is_steady=self.is_steady and not self.shows_node,
+            allows_subtree=self.allows_subtree and not self.shows_node,
         )
 
     # Statements. Whatever follows an `if` moves into its branches, so no `return` needs a jump.
@@ -121,7 +121,7 @@ class _Inliner(ast.NodeTransformer):
             if isinstance(statement, ast.If):
                 yes, no = self.block(statement.body + rest), self.block(statement.orelse + rest)
                 return lines + self.either(statement.test, yes, no)
-            self.is_steady = False
+            self.allows_subtree = False
             lines.append(self.text(statement))
         return lines + self.reply(ast.Constant(None))
 
@@ -141,19 +141,19 @@ class _Inliner(ast.NodeTransformer):
                 if not keep or self.field(second) or isinstance(second, ast.Name):
                     return [
                         *keep,
-                        f"search = loop.take(node, $scope, {self.text(second)})",
+                        f"search = loop.redirect(node, $scope, {self.text(second)})",
                         "break",
                     ]
             if made is Post and (field := self.field(second)):
                 self.posted.append(field)
                 keep = _store("enter", self.text(record), may_be_reply=False)
-                self.is_steady &= not keep
+                self.allows_subtree &= not keep
                 post = f"    loop.post(node, $scope, $self.{field})"
                 return [*keep, f"if ${{unposted_{field}}}:", post]
         text = self.text(value)
-        self.is_steady &= text == "$part.record"
+        self.allows_subtree &= text == "$instance.record"
         is_record = isinstance(made, type) and made not in REPLIES and made is not type
-        is_record = is_record or text == "$part.record" or isinstance(value, _NEVER_A_REPLY)
+        is_record = is_record or text == "$instance.record" or isinstance(value, _NEVER_A_REPLY)
         return _store(self.message, text, may_be_reply=not is_record)
 
     # Expressions
@@ -184,14 +184,14 @@ class _Inliner(ast.NodeTransformer):
         self.shows_node |= tree.id == self.node
         if tree.id in self.method.globals:
             return self.constant(self.method.globals[tree.id])
-        return ast.Name(self.names.get(tree.id, f"${{part}}_{tree.id}"))
+        return ast.Name(self.names.get(tree.id, f"${{instance}}_{tree.id}"))
 
     def visit_Constant(self, tree: ast.Constant) -> ast.AST:
         return self.constant(tree.value) if isinstance(tree.value, str | bytes) else tree
 
     def visit_Attribute(self, tree: ast.Attribute) -> ast.AST:
         if _is_name(tree.value, self.node) and tree.attr in _PLAIN_ATTRIBUTES:
-            self.is_steady = False
+            self.allows_subtree = False
             return ast.Name(f"node.{tree.attr}")
         return self.generic_visit(tree)
 
@@ -201,7 +201,7 @@ class _Inliner(ast.NodeTransformer):
                 if _is_name(target, self.node) and (field := self.field(argument)):
                     self.evaluated.append(field)
                     return ast.Name(f"${{value_{field}}}")
-        self.is_steady = False
+        self.allows_subtree = False
         return self.generic_visit(tree)
 
 

@@ -1,6 +1,6 @@
 """The loop around the inlined messages. It does what `Loop.visit` does, for nodes of one scope.
 
-Only labelling is done here. Any other search goes to `Loop.run`, and a node of any other scope
+Only labelling is done here. Any other search goes to `Loop.unfold`, and a node of any other scope
 is handed back, never requeued, which would change the order.
 """
 
@@ -8,10 +8,12 @@ from __future__ import annotations
 
 import functools
 
+from ..context import Labelling
 from ..errors import Inconsistent
+from ..interpreters.loop import DONE
 from ..monad import Pure, fail, prune
-from ..protocol import FAILURE, REPLIES, Labelling
-from .stretch import stretch
+from ..protocol import FAILURE, REPLIES
+from .subtree import search_subtree
 
 GLOBALS = {
     "Inconsistent": Inconsistent,
@@ -21,12 +23,13 @@ GLOBALS = {
     "REPLIES": REPLIES,
     "prune": prune,
     "fail": fail,
-    "stretch": stretch,
+    "DONE": DONE,
+    "search_subtree": search_subtree,
 }
 
 _SKELETON = """\
 def bind(loop, scope, {constants}):
-    queue, phase, run, poll = loop.queue, scope.phase, loop.run, loop.poll
+    queue, phase, unfold, poll = loop.queue, scope.phase, loop.unfold, loop.poll
 
     def fused(node):
         Node = type(node)
@@ -47,43 +50,49 @@ def bind(loop, scope, {constants}):
                     if node.pending or node.decision is None:
                         state = node.consult()
                     else:
-                        state, sharers = node.state, node.sharers
-                        if sharers is not None:
-                            sharers[0] -= 1
-                            if sharers[0]:
+                        state, refcount = node.state, node.state_refcount
+                        if refcount is not None:
+                            refcount[0] -= 1
+                            if refcount[0]:
                                 state = node.state = state.copy()
-                            node.sharers = None
+                            node.state_refcount = None
                         if not state.commit(node.decision):
                             search = None
                             break
                         node.decision = None
+                    loop.shown = node
                     picked = search._pick(state, node.cursor)
+                    loop.shown = None
                     if picked is None:
                         search = Pure(state.values(search._indices))
                         break
-                    @stretch
+                    @subtree
                     # Branch: the node itself becomes the first child.
                     @init
-                    if node.sharers is None:
-                        node.sharers = [2]
+                    if node.state_refcount is None:
+                        node.state_refcount = [2]
                     else:
-                        node.sharers[0] += 1
+                        node.state_refcount[0] += 1
                     sibling = Node()
                     node.cursor, node.decision, sibling.decision = picked
                     sibling.state = state
-                    sibling.sharers = node.sharers
+                    sibling.state_refcount = node.state_refcount
                     sibling.pending = ()
-                    sibling.origin = node.origin
+                    sibling.origin = origin = node.origin
+                    origin.is_shared = True
+                    sibling.run = loop
+                    sibling.posted = node.posted
+                    sibling.objective = node.objective
                     sibling.search = search
                     sibling.cursor = node.cursor
                     sibling.then = node.then
                     sibling.scope = scope
-                    @locals
+                    @records
                     sibling.depth = node.depth = depth + 1
                     sibling.discrepancies = node.discrepancies + 1
                     sibling.key = node.key
-                    sibling.share = node.share = node.share * 0.5
-                    sibling.counted = 0
+                    sibling.tree_fraction = node.tree_fraction = node.tree_fraction * 0.5
+                    sibling.counted_level = 0
                     phase.open += 1
                     @paths
                     @queue
@@ -92,7 +101,7 @@ def bind(loop, scope, {constants}):
             if search is None:
                 loop.failures += 1
                 @failure
-                loop.closed += node.share
+                loop.closed += node.tree_fraction
                 phase.open -= 1
                 if not phase.open:
                     loop.end(phase)
@@ -100,12 +109,12 @@ def bind(loop, scope, {constants}):
                 loop.prune(node)
             elif search is fail:
                 loop.fail(node)
-            elif solution := run(node, search):
+            elif solution := unfold(node, search):
                 yield solution._value
             if not queue:
                 return None
             node = queue.pop()
-            if node.scope is not scope or node.counted:
+            if node.scope is not scope or node.counted_level:
                 return node
 
     return fused
@@ -119,8 +128,9 @@ def fused_source(
     init: list[str],
     *,
     is_stack: bool,
-    is_steady: bool,
+    allows_subtree: bool,
     polls: bool,
+    is_tracked: bool,
     tracks_paths: bool,
 ) -> str:
     sections = {
@@ -128,21 +138,26 @@ def fused_source(
         "enter": enter,
         "failure": failure,
         "init": [],
-        "locals": ["sibling.locals = node.locals"],
-        "queue": ["queue.push((node, sibling))", "search = loop.QUEUED", "break"],
+        "records": ["sibling.records = node.records"],
+        "queue": ["queue.push((node, sibling))", "search = DONE", "break"],
     }
     if init:
         sections["init"] = [
-            "derived = node.locals.copy(), node.locals.copy()",
+            "derived = dict(node.records), dict(node.records)",
             "for index, records in enumerate(derived):",
             *(f"    {line}" for line in init),
         ]
-        sections["locals"] = ["node.locals, sibling.locals = derived"]
-    if is_stack and is_steady:
-        sections["stretch"] = [
-            "if search._can_dive:",
-            "    search = yield from stretch(loop, node, search)",
+        sections["records"] = ["node.records, sibling.records = derived"]
+    if is_stack and allows_subtree:
+        sections["subtree"] = [
+            "if search._subtree is not None:",
+            "    search = yield from search_subtree(loop, node, search)",
             "    break",
+        ]
+    if is_tracked:
+        sections["records"] += [
+            "sibling.search_variables = node.search_variables",
+            "sibling.checkpoint = node.checkpoint",
         ]
     if is_stack:  # the first child would be popped at once
         sections["queue"] = ["queue.append(sibling)"]

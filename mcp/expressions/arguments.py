@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 import reprlib
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
+from math import inf
 from typing import Any, TypeGuard, TypeVar
 
 from .operators import AND
-from .terms import Call, Constraint, Expr, Term, TermLike, constraint, is_array, term
+from .terms import Call, Constraint, Expr, Term, TermLike, constraint, integer, is_array, term
 
 A = TypeVar("A")
 
@@ -118,3 +119,34 @@ def in_shape(shape: tuple[int, ...], values: tuple[Any, ...]) -> Any:
     from .arrays import of_values
 
     return of_values(values, shape)
+
+
+def variable_bounds(lo: Any, hi: Any, kind: type) -> tuple[float, float]:
+    """The bounds of a new variable of that kind, as plain Python numbers."""
+    if kind is int:
+        return integer(lo, "a lower bound"), integer(hi, "an upper bound")
+    if kind is bool:
+        return max(integer(lo, "a lower bound"), 0), min(integer(hi, "an upper bound"), 1)
+    if kind is not float:
+        raise TypeError(f"the kind of a variable is int, bool or float, not {kind!r}")
+    for end in (lo, hi):
+        if isinstance(term(end), Expr):
+            raise TypeError(f"a bound must be a number, not {end!r}: post a constraint for that")
+    if lo == inf or hi == -inf:
+        raise ValueError(f"no real number lies in {lo}..{hi}")
+    return float(lo), float(hi)
+
+
+def require_positive(**options: TermLike) -> None:
+    for name, given in options.items():
+        if not isinstance(number := term(given), Expr) and number <= 0:
+            raise ValueError(f"{name} must be above 0, not {number}: no round would get anywhere")
+
+
+def map_nested(function: Callable[[Expr], object], things: object) -> Any:
+    """What `nested_terms` gave, with the function's value in place of each expression."""
+    if isinstance(things, dict):
+        return {key: map_nested(function, thing) for key, thing in things.items()}
+    if isinstance(things, tuple):
+        return tuple([map_nested(function, thing) for thing in things])
+    return function(things) if isinstance(things, Expr) else things

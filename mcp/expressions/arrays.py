@@ -5,22 +5,13 @@ from __future__ import annotations
 from collections.abc import Callable, Sequence
 from typing import Any
 
-from .functions import all_of, any_of, maximum, minimum, not_
-from .terms import Expr
+from .ufuncs import REPLACEMENTS
 
 try:
     import numpy as np
 except ImportError as error:
     raise ImportError("an array of variables needs NumPy: run `pip install numpy`") from error
 
-# On objects, NumPy would ask these for a truth value. Each gets our function of a list instead.
-_OF_A_LIST: dict[np.ufunc, Callable[[Any], Expr]] = {
-    np.logical_and: all_of,
-    np.logical_or: any_of,
-    np.minimum: minimum,
-    np.maximum: maximum,
-}
-_NEGATIONS = (np.invert, np.logical_not)
 _COMPARISONS = (np.equal, np.not_equal, np.less, np.less_equal, np.greater, np.greater_equal)
 
 
@@ -35,11 +26,12 @@ class ExprArray(np.ndarray[Any, np.dtype[np.object_]]):
         outputs = options.get("out")
         if outputs:
             options["out"] = tuple(map(np.asarray, outputs))
-        if ufunc in _OF_A_LIST:
+        ours = REPLACEMENTS.get(ufunc.__name__)
+        if ours and ufunc.nin == 2:
             result = _by_lists(ufunc, method, inputs, options)
         else:
-            if ufunc in _NEGATIONS:
-                ufunc = np.frompyfunc(not_, 1, 1)
+            if ours:
+                ufunc = np.frompyfunc(ours, 1, 1)
             elif ufunc in _COMPARISONS:
                 options["dtype"] = object
             result = getattr(ufunc, method)(*map(_plain, inputs), **options)
@@ -60,7 +52,7 @@ def _wrapped(thing: Any) -> Any:
 
 
 def _by_lists(ufunc: np.ufunc, method: str, inputs: Sequence[Any], options: Any) -> Any:
-    function = _OF_A_LIST[ufunc]
+    function = REPLACEMENTS[ufunc.__name__]  # ours takes a list, where NumPy's takes two
     options.pop("dtype", None)  # `all` and `any` ask for bools
     if method != "reduce" or options.get("where", True) is not True or "out" in options:
         pairwise = np.frompyfunc(lambda a, b: function([a, b]), 2, 1, identity=ufunc.identity)

@@ -78,10 +78,10 @@ class Program:
 
 def program(e: Expr, poll: Poll = None) -> Program:
     try:
-        return e._program
+        return e._program  # type: ignore[no-any-return]
     except AttributeError:
-        e._program = Program(e, poll=poll)
-        return e._program
+        e._program = steps = Program(e, poll=poll)
+        return steps
 
 
 def has_reals(e: Term) -> bool:

@@ -54,6 +54,12 @@ def linear_form(target: Target, e: Term, poll: Poll = None) -> Linear:
     return _complete(_Flattener(target, poll, {}).linear([(1, e)], None), poll)
 
 
+def variable_equal_to(target: Target, e: Term, poll: Poll = None) -> tuple[int, type]:
+    """The index and the kind of a variable that equals `e`."""
+    build, form = Builder(target, poll), linear_form(target, e, poll)
+    return (build.real_variable(form), float) if form.is_real else (build.variable(form), int)
+
+
 def _complete(call: Recursive[T], poll: Poll) -> T:
     stack, result, steps = [call], None, 0
     while stack:

@@ -27,6 +27,7 @@ from .terms import (
     is_array,
     term,
 )
+from .ufuncs import replaces
 
 
 def _some_terms(things: Iterable[TermLike], owner: str) -> tuple[Term, ...]:
@@ -35,11 +36,13 @@ def _some_terms(things: Iterable[TermLike], owner: str) -> tuple[Term, ...]:
     raise ValueError(f"{owner} needs at least one expression")
 
 
+@replaces("minimum")
 def minimum(es: Iterable[TermLike]) -> Expr:
     """The least of the expressions."""
     return Call(ops.MIN, _some_terms(es, "minimum"))
 
 
+@replaces("maximum")
 def maximum(es: Iterable[TermLike]) -> Expr:
     """The greatest of the expressions."""
     return Call(ops.MAX, _some_terms(es, "maximum"))
@@ -50,6 +53,7 @@ def element(es: Iterable[TermLike], i: TermLike) -> Expr:
     return Call(ops.ELEMENT, (term(i), *terms(es, "element")))
 
 
+@replaces("invert", "logical_not")
 def not_(c: Constraint) -> Expr:
     """`~c`, which also works on a plain bool."""
     if not isinstance(c, Expr) and is_array(c):
@@ -57,11 +61,13 @@ def not_(c: Constraint) -> Expr:
     return Call(ops.NOT, (constraint(c, "not_"),))
 
 
+@replaces("logical_and")
 def all_of(cs: Iterable[Constraint]) -> Expr:
     """Every one of the constraints holds."""
     return Call(ops.AND, constraints(cs, "all_of"))
 
 
+@replaces("logical_or")
 def any_of(cs: Iterable[Constraint]) -> Expr:
     """At least one of the constraints holds."""
     return Call(ops.OR, constraints(cs, "any_of"))
@@ -121,8 +127,10 @@ class DomainReading(Reading):
             return (node.read(leaf),) * 2
 
         e = self.of
-        if self.name != "size" and (bound := node.relaxed_bound(e, self.name == "ub")) is not None:
-            return bound
+        if self.name != "size" and node.objective.relaxed is not None:
+            bound = node.objective.relaxed_bound(node, e, is_upper=self.name == "ub")
+            if bound is not None:
+                return bound
         lo, hi = leaf_bounds(e) if isinstance(e, Variable) else interval(e, leaf_bounds)
         if self.name != "size":
             return lo if self.name == "lb" else hi

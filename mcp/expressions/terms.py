@@ -14,9 +14,6 @@ from typing import TYPE_CHECKING, Any, NoReturn, SupportsIndex, TypeAlias
 from . import operators as ops
 from .operators import Number, Operator
 
-if TYPE_CHECKING:
-    from .evaluate import Program
-
 # What an expression holds somewhere inside it, as the bits of `Expr._flags`.
 VARIABLE = 1  # a model variable, other than inside lb, ub or size
 DOMAIN = 2  # lb, ub or size
@@ -103,7 +100,7 @@ class Expr(_Advice):
 
     _flags: int
     _is_constraint: bool
-    _program: Program
+    _program: Any  # kept by `evaluate.program`
 
     __add__, __radd__ = _binary(ops.ADD), _binary(ops.ADD, reflected=True)
     __sub__, __rsub__ = _binary(ops.SUB), _binary(ops.SUB, reflected=True)
@@ -185,7 +182,7 @@ class Call(Expr):
 class Variable(Expr):
     """A variable of the model. Only `int_var` and its like make one.
 
-    Inside a function given to `base_search`, any variable tells its present domain.
+    Inside a primitive, or a function given to `base_search`, it tells its present domain.
     """
 
     __slots__ = ("_index", "_name", "_origin", "_is_real")
@@ -203,23 +200,34 @@ class Variable(Expr):
         return f"_v{self._index}" if self._name is None else str(self._name)
 
     @property
+    def index(self) -> int:
+        """The number by which the solver's `State` knows it."""
+        return self._index
+
+    @property
+    def kind(self) -> type:
+        """`int`, `bool` or `float`."""
+        return float if self._is_real else bool if self._is_constraint else int
+
+    @property
     def lb(self) -> int:
-        return self._origin.inspected(self).bounds(self._index)[0]  # type: ignore[no-any-return]
+        return self._origin.shown_state(self).bounds(self._index)[0]  # type: ignore[no-any-return]
 
     @property
     def ub(self) -> int:
-        return self._origin.inspected(self).bounds(self._index)[1]  # type: ignore[no-any-return]
+        return self._origin.shown_state(self).bounds(self._index)[1]  # type: ignore[no-any-return]
 
     @property
     def size(self) -> int:
-        return self._origin.inspected(self).size(self._index)  # type: ignore[no-any-return]
+        return self._origin.shown_state(self).size(self._index)  # type: ignore[no-any-return]
 
     def values(self) -> Iterator[int]:
         """The values that are left, in rising order."""
-        return (value for lo, hi in self._ranges() for value in range(lo, hi + 1))
+        return (value for lo, hi in self.ranges() for value in range(lo, hi + 1))
 
-    def _ranges(self) -> tuple[tuple[int, int], ...]:
-        return self._origin.inspected(self).ranges(self._index)  # type: ignore[no-any-return]
+    def ranges(self) -> tuple[tuple[int, int], ...]:
+        """The values that are left, as sorted `(lo, hi)` ranges."""
+        return self._origin.shown_state(self).ranges(self._index)  # type: ignore[no-any-return]
 
     def __repr__(self) -> str:
         return self.name

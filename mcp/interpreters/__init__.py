@@ -1,1 +1,1 @@
-"""One loop that unfolds a search, and the queues that make interpreters of it."""
+"""What every interpreter shares: the loop, its nodes, their scopes, and the queues."""

@@ -1,289 +1,183 @@
-"""The loop that every interpreter shares: dynamic composition, and the reference for static.
+"""The loop that every interpreter shares.
 
-It knows the kinds of tree and the replies of the protocol, and no combinator.
+It knows the kinds of tree and the replies of the protocol, and no combinator. The compiler, the
+observer and parallel search are subclasses, which override some of its steps.
 """
 
 from __future__ import annotations
 
-import math
 from collections.abc import Callable, Generator, Iterable, Sequence
-from contextlib import suppress
-from random import Random
-from typing import Any
 
-from ..compiler import Compiler
-from ..errors import Inconsistent, NotFixed
+from ..context import Branch, Labelling, Primitive
+from ..errors import Inconsistent, bad_reply
 from ..expressions.evaluate import program
-from ..expressions.terms import Expr, constraint
+from ..expressions.terms import Constraint, Expr, Term, constraint
+from ..generators import Pause, Resume
 from ..linked import items
-from ..monad import Bind, Choice, Defer, Fail, Prune, Pure, Resume, Search, require_search
+from ..monad import Bind, Choice, Defer, Fail, Named, Prune, Pure, Search, require_search
 from ..protocol import (
     FAILURE,
     PRUNED,
     REPLIES,
     SUCCESS,
     Again,
-    Branch,
     Go,
-    Labelling,
     Post,
-    Primitive,
     Rank,
     Scoped,
+    Status,
     Stop,
     Transformer,
 )
-from ..scopes import Part, Scope
-from ..solvers.interface import State
-from .engine import Engine
-from .node import OBJECTIVE, TreeNode
-from .origins import Origin
-from .queues import Queue, Stack
+from ..solvers.interface import Decision, State
+from .node import TreeNode
+from .queues import Queue
+from .run_state import RunState
+from .scopes import Instance, Scope
 
-QUEUED: Search[Any] = Search()  # in place of a search: the node is in the queue again
+DONE: Search[object] = Search()  # in place of a search: this visit is over
 
 
-class Loop(Engine):
-    __slots__ = (
-        *("queue", "compiler", "random", "learned", "top"),
-        *("speaker", "inspected", "phases", "is_diving"),
-    )
-    QUEUED = QUEUED
+class Loop(RunState[TreeNode]):
+    __slots__ = ("queue", "root_scope", "phases")
     node_type = TreeNode
-    tracks_paths = False  # must fused loops note the way to each node?
+    scope_type: type[Scope[TreeNode]] = Scope
 
-    def __init__(self, queue: Queue, compiled: bool | None, seed: int) -> None:
-        super().__init__()
-        self.queue: Any = queue
-        self.compiler = Compiler(self, compiled, is_stack=isinstance(queue, Stack))
-        self.random = Random(seed)
-        self.learned: dict[Any, Any] = {}
-        self.top = Scope(Transformer(), None, None)
-        self.speaker: Part | None = None  # who is being sent a message
-        self.inspected: tuple[State, Origin] | None = None
-        self.phases = 0
-        self.is_diving = False  # a native solver holds open nodes that are not in the queue
+    def __init__(self, queue: Queue[TreeNode], seed: int) -> None:
+        super().__init__(seed, bool(queue.is_ranked))
+        self.queue = queue
+        self.root_scope = self.scope_type(Transformer(), None)
+        self.phases = 0  # how many have started
 
-    def code(self) -> str:
-        return "\n\n".join(self.compiler.sources)
+    def queue_root(self, search: Search[object], state: State) -> None:
+        self.queue.push([self.node_type.root(self, search, state, self.root_scope)])
 
     def is_finished(self) -> bool:
-        return not (len(self.queue) or self.is_diving)
+        return not len(self.queue)
 
-    def plant(self, search: Search[Any], state: State) -> None:
-        """Queue the root."""
-        root = self.node_type()
-        root.state, root.sharers, root.decision, root.pending = state, None, None, ()
-        root.origin, root.scope, root.locals = Origin(self, None), self.top, {}
-        root.search, root.cursor, root.then = search, 0, None
-        root.depth = root.discrepancies = root.counted = 0
-        root.key, root.share = -math.inf, 1.0
-        self.queue.push([root])
-
-    def explore(self) -> Generator[Any, None, None]:
+    def explore(self) -> Generator[object, None, None]:
         """Visit nodes until the queue is empty, and yield the solutions."""
-        queue, fused_loop = self.queue, self.compiler.loop_for
-        while queue:
-            node = queue.pop()
-            # A fused loop visits nodes for as long as they are in its scope, then hands one back.
-            while node and fused_loop and not node.counted and (fused := fused_loop(node.scope)):
-                visits = fused(node)
-                del node  # holding it would hold all that grew from it
-                node = yield from visits
-            if node and (solution := self.visit(node)):
+        while self.queue:
+            if solution := self.visit(self.queue.pop()):
                 yield solution._value
 
-    def visit(self, node: TreeNode) -> Pure[Any] | None:
+    def visit(self, node: TreeNode) -> Pure[object] | None:
+        """Count the node, enter its scopes, and unfold its search."""
         if self.poll is not None:
             self.poll()
-        if not node.counted:
+        if not node.counted_level:
             self.nodes += 1
             if node.depth > self.max_depth:
                 self.max_depth = node.depth
-        search = None
+        instead = None
         try:
             for scope in node.scope.outermost_first():
-                if search := self.enter(node, scope):
+                if instead := self.enter(node, scope):
                     break
         except Inconsistent:
             self.fail(node)
             return None
-        if search is not QUEUED:
-            node.counted = 0
-        return self.run(node, search or node.search)
+        if instead is not DONE:
+            node.counted_level = 0
+        return self.unfold(node, instead or node.search)
 
-    def run(self, node: TreeNode, search: Search[Any]) -> Pure[Any] | None:
+    def unfold(self, node: TreeNode, s: Search[object]) -> Pure[object] | None:
         """Go on until the node branches, fails, is pruned, or is a solution of the run."""
-        s: Any = search
         try:
-            while s is not QUEUED:
-                kind = type(s)
-                if kind is Pure:
+            while s is not DONE:
+                if type(s) is Pure:
                     if node.then is not None:
-                        continuation, node.then = node.then
-                        s = require_search(
-                            continuation(s._value), "what a function after >> returns"
-                        )
-                    elif node.scope.catcher is not None:
-                        s = self.succeed(node, node.scope.catcher, s)
+                        then, node.then = node.then
+                        s = require_search(then(s._value), "what a function after >> returns")
+                    elif node.scope.success_handler is not None:
+                        s = self.succeed(node, node.scope.success_handler, s)
                     else:
                         return self.solved(node, s)
-                elif kind is Labelling:
-                    state = node.consult()
-                    picked = s._pick(state, node.cursor if s is node.search else 0)
-                    if picked is not None:
-                        node.cursor = picked[0]
-                        for child, decision in zip(self.branch(node, (s, s)), picked[1:]):  # noqa: B905
-                            child.decision = decision
-                        break
-                    s = Pure(state.values(s._indices))
-                elif kind is Bind:
+                elif type(s) is Labelling:
+                    s = self.label(node, s)
+                elif type(s) is Bind:
                     node.then, s = (s._then, node.then), s._first
-                elif kind is Resume:
+                elif type(s) is Resume:
                     node.then, s = (self.resuming(s._then), node.then), s._first
-                elif kind is Scoped:
+                elif type(s) is Primitive or type(s) is Defer:
+                    s = self.build(node, s)
+                elif type(s) is Named:
+                    s = s._body
+                elif type(s) is Scoped:
                     s = self.start(node, s)
-                elif kind is Primitive or kind is Defer:
-                    self.speaker = None
-                    s = s._step(node) if kind is Primitive else s._build()
-                    require_search(s, "what a function given to defer, let or primitive returns")
-                    if self.poll is not None:
-                        self.poll()  # a recursion can go on for ever without leaving its node
-                elif kind is Choice:
-                    self.choose(node, s)
-                    break
-                elif kind is Branch:
-                    self.speaker = None
+                elif type(s) is Choice:
+                    s = self.choose(node, s)
+                elif type(s) is Branch:
+                    self.recipient = None
                     node.consult()
                     decisions = [node.ground(decision) for decision in s._decisions]
-                    children = self.branch(node, [s._then] * len(decisions))
-                    for child, decision in zip(children, decisions, strict=True):
-                        child.pending = (decision,)
-                    break
-                elif kind is Prune:
-                    self.prune(node)
-                    break
-                elif kind is Fail:
-                    self.fail(node)
-                    break
+                    s = self.branch(node, [s._then] * len(decisions), decisions)
+                elif type(s) is Prune:
+                    s = self.prune(node)
+                elif type(s) is Fail:
+                    s = self.fail(node)
                 else:
                     raise TypeError(f"{s!r} is no kind of search that an interpreter knows")
         except Inconsistent:
             self.fail(node)
         return None
 
-    def resuming(self, then: Callable[[Any, bool], Search[Any]]) -> Callable[[Any], Search[Any]]:
-        """Only a later visit, or the copy that a phase keeps, can still be in what starts here."""
+    def build(self, node: TreeNode, s: Primitive[object] | Defer[object]) -> Search[object]:
+        if type(s) is Primitive:
+            self.recipient, self.shown = None, node
+            try:
+                built = s._step(node)
+            finally:
+                self.shown = None
+        else:
+            built = s._build()  # type: ignore[union-attr]
+        if self.poll is not None:
+            self.poll()  # a recursion can go on for ever without leaving its node
+        return require_search(built, "what a function given to defer, let or primitive returns")
+
+    def resuming(self, then: Pause[object]) -> Callable[[object], Search[object]]:
+        """Tells `@do` whether other nodes may still use its generator."""
         before = self.nodes, self.phases
         return lambda solution: then(solution, (self.nodes, self.phases) != before)
 
-    # Into scopes
+    # Branching
 
-    def start(self, node: TreeNode, scoped: Scoped[Any]) -> Search[Any]:
-        outside, scope = node.scope, self.new_scope(scoped, node)
-        owner = scope.owner
-        for part in (*owner.gauges.values(), owner):
-            if part.slot in node.locals:  # left by a scope that the node has been through
-                node.locals = {**node.locals, part.slot: part.transformer.root_local}
-        for reading, gauge in owner.gauges.items():
-            self.speaker = gauge
-            carried = scoped._carried and scoped._carried[reading]
-            gauge.record = carried.record if carried else gauge.transformer.start(node)
-        self.speaker = owner
-        reply = owner.record = owner.transformer.start(node)
-        if type(reply) in REPLIES:
-            return self.next_search(owner, "start", reply)
-        if scope.phase is scope:
-            self.open_phase(node, scope)
-        node.scope, node.then = scope, None
-        if scope.on_enter is outside.on_enter:
-            return scoped._body
-        node.search = scoped._body
-        return self.enter(node, scope) or scoped._body
+    def label(self, node: TreeNode, s: Labelling) -> Search[object]:
+        state, self.shown = node.consult(), node
+        try:
+            picked = s._pick(state, node.cursor if s is node.search else 0)
+        finally:
+            self.shown = None
+        if picked is None:
+            return Pure(state.values(s._indices))
+        node.cursor = picked[0]
+        return self.branch(node, (s, s), picked[1:])
 
-    def new_scope(self, scoped: Scoped[Any], node: TreeNode) -> Scope:
-        return Scope(scoped._transformer, node.scope, node.then)
-
-    def open_phase(self, node: TreeNode, phase: Scope) -> None:
-        self.phases += 1
-        phase.copy = node.fork()
-
-    def enter(self, node: TreeNode, scope: Scope) -> Search[Any] | None:
-        """Returns what the node does instead of its own search, if anything."""
-        self.speaker = owner = scope.owner
-        reply = owner.transformer.enter(owner.record, node)
-        if type(reply) not in REPLIES:
-            owner.record = reply
-        elif instead := self.obey(node, scope, reply):
-            return instead
-        if scope.counting:
-            self.count(node, scope)
-        return None
-
-    def obey(self, node: TreeNode, scope: Scope, reply: Any) -> Search[Any] | None:
-        """Act on a wrapped reply to `enter`."""
-        scope.owner.record = reply.record
-        if type(reply) is Post:
-            self.post(node, scope, reply.constraint)
-        elif type(reply) is not Rank:
-            return self.take(node, scope, self.next_search(scope.owner, "enter", reply))
-        elif reply.key > node.key:
-            self.count(node, scope)
-            node.key, node.counted = reply.key, max(node.counted, scope.level)
-            self.queue.push([node])
-            return QUEUED
-        return None
-
-    def take(self, node: TreeNode, scope: Scope, search: Search[Any]) -> Search[Any]:
-        self.leave(node, scope)
-        return require_search(search, "the search in Go(record, search)")
-
-    def evaluate(self, node: TreeNode, part: Part, e: Any) -> Any:
-        self.speaker = part
-        return node.eval(e)
-
-    def count(self, node: TreeNode, scope: Scope) -> None:
-        if scope.level > node.counted:
-            for gauge in scope.counting:
-                self.speaker = gauge
-                gauge.record = gauge.transformer.enter(gauge.record, node)
-
-    def post(self, node: TreeNode, scope: Scope, c: Any) -> None:
-        """Post `c`, unless an ancestor has, with the very same values."""
-        self.speaker = scope.owner
-        if isinstance(c, Expr):
-            steps = program(c)
-            posted = (steps, *[reading._read(node) for reading in steps.readings])
-            if node.locals.get(-scope.level) == posted:
-                return
-            node.locals = {**node.locals, -scope.level: posted}
-            if scope.posted[0] != posted:
-                scope.posted = posted, node.ground(constraint(c, "Post"))
-            node.pending += (scope.posted[1],)
-        elif c is not True:
-            node.post(c)
-
-    def next_search(self, part: Part, message: str, reply: Any) -> Search[Any]:
-        if type(reply) is not Go:
-            raise _bad_reply(part, message, reply)
-        return require_search(reply.search, "the search in Go(record, search)")
-
-    # Out of scopes
-
-    def choose(self, node: TreeNode, choice: Choice[Any]) -> None:
+    def choose(self, node: TreeNode, choice: Choice[object]) -> Search[object]:
         node.consult()
-        self.branch(node, choice._children)
+        return self.branch(node, choice._children, ())
 
-    def branch(self, node: TreeNode, searches: Sequence[Search[Any]]) -> list[TreeNode]:
-        """Queue a child for each search."""
+    def branch(
+        self,
+        node: TreeNode,
+        searches: Sequence[Search[object]],
+        decisions: Sequence[Decision | Term],
+    ) -> Search[object]:
+        """Queue a child for each search, with its decision if it has one."""
         children = self.children(node, enumerate(searches), len(searches))
-        node.sharers[0] -= 1  # type: ignore[index]
+        for child, decision in zip(children, decisions):  # noqa: B905
+            if isinstance(decision, tuple):
+                child.decision = decision
+            else:
+                child.pending = (decision,)
+        assert node.state_refcount is not None
+        node.state_refcount[0] -= 1
         node.scope.phase.open += len(children) - 1
         self.queue.push(children)
-        return children
+        return DONE
 
     def children(
-        self, node: TreeNode, numbered: Iterable[tuple[int, Search[Any]]], among: int
+        self, node: TreeNode, numbered: Iterable[tuple[int, Search[object]]], among: int
     ) -> list[TreeNode]:
         listeners = list(items(node.scope.on_init))[::-1] if node.scope.on_init else ()
         children = []
@@ -292,89 +186,171 @@ class Loop(Engine):
             child.search = search
             child.depth += 1
             child.discrepancies += index
-            child.share /= among
+            child.tree_fraction /= among
             if listeners:
-                child.locals = node.locals.copy()
-                for part in listeners:
-                    self.speaker = part
-                    child.locals[part.slot] = part.transformer.init(node.local, node, index)
+                child.records = records = dict(node.records)
+                for instance in listeners:
+                    self.recipient = instance
+                    records[instance.slot] = instance.transformer.init(node.local, node, index)
             children.append(child)
         return children
 
-    def succeed(self, node: TreeNode, scope: Scope, solution: Pure[Any]) -> Search[Any]:
-        """The solution leaves `scope`, and with it the scopes inside that do not care."""
+    # Into scopes
+
+    def start(self, node: TreeNode, scoped: Scoped[object]) -> Search[object]:
+        outside, scope = node.scope, self.new_scope(node, scoped)
+        owner, carried = scope.owner, scoped._carried
+        for instance in (*owner.statistics.values(), owner):
+            if instance.slot in node.records:  # left by a scope that the node has been through
+                node.records = {**node.records, instance.slot: instance.transformer.root_local}
+        for reading, counter in owner.statistics.items():
+            self.recipient = counter
+            counter.record = carried[reading] if carried else counter.transformer.start(node)
+        self.recipient = owner
+        reply = owner.record = owner.transformer.start(node)
+        if type(reply) in REPLIES:
+            return _search_in(reply, owner, "start")
+        if scope.phase is scope:
+            self.open_phase(node, scope)
+        node.scope, node.then = scope, None
+        if scope.on_enter is outside.on_enter:
+            return scoped._body
+        node.search = scoped._body
+        return self.enter(node, scope) or scoped._body
+
+    def new_scope(self, node: TreeNode, scoped: Scoped[object]) -> Scope[TreeNode]:
+        return self.scope_type(scoped._transformer, node.scope, node.then, scoped._combinator)
+
+    def open_phase(self, node: TreeNode, phase: Scope[TreeNode]) -> None:
+        self.phases += 1
+        phase.saved_root = node.fork()
+
+    def enter(self, node: TreeNode, scope: Scope[TreeNode]) -> Search[object] | None:
+        """Returns what the node does instead of its own search, if anything."""
+        self.recipient = owner = scope.owner
+        reply = owner.transformer.enter(owner.record, node)
+        if type(reply) not in REPLIES:
+            owner.record = reply
+        elif instead := self.apply_reply(node, scope, reply):
+            return instead
+        if scope.counting:
+            self.count(node, scope)
+        return None
+
+    def apply_reply(
+        self, node: TreeNode, scope: Scope[TreeNode], reply: Go | Post | Rank | Stop
+    ) -> Search[object] | None:
+        scope.owner.record = reply.record
+        if type(reply) is Post:
+            self.post(node, scope, reply.constraint)
+        elif type(reply) is not Rank:
+            return self.redirect(node, scope, _search_in(reply, scope.owner, "enter"))
+        elif reply.key > node.key:
+            self.count(node, scope)
+            node.key, node.counted_level = reply.key, max(node.counted_level, scope.level)
+            self.queue.push([node])
+            return DONE
+        return None
+
+    def redirect(self, node: TreeNode, scope: Scope[TreeNode], s: Search[object]) -> Search[object]:
+        self.leave(node, scope)
+        return require_search(s, "the search in Go(record, search)")
+
+    def count(self, node: TreeNode, scope: Scope[TreeNode]) -> None:
+        """Send `enter` to the statistics of the scope, unless they have seen this node."""
+        if scope.level > node.counted_level:
+            for counter in scope.counting:
+                self.recipient = counter
+                counter.record = counter.transformer.enter(counter.record, node)
+
+    def post(self, node: TreeNode, scope: Scope[TreeNode], c: Constraint) -> None:
+        """Post `c`, unless an ancestor has, with the very same values."""
+        self.recipient = scope.owner
+        if isinstance(c, Expr):
+            steps = program(c)
+            posted = (steps, *[reading._read(node) for reading in steps.readings])
+            if node.posted.get(scope.level) == posted:
+                return
+            node.posted = {**node.posted, scope.level: posted}
+            if scope.posted[0] != posted:
+                scope.posted = posted, node.ground(constraint(c, "Post"))
+            node.pending += (scope.posted[1],)
+        elif c is not True:
+            node.post(c)
+
+    # Out of scopes
+
+    def succeed(
+        self, node: TreeNode, scope: Scope[TreeNode], solution: Pure[object]
+    ) -> Search[object]:
+        """The solution leaves `scope`, and with it the scopes inside that do not listen."""
         self.move(node, scope)
-        search: Search[Any] = solution
-        for part in scope.on_success:
-            self.speaker = part
-            reply = part.transformer.exit(part.record, node, SUCCESS, solution._value)
+        search: Search[object] = solution
+        for instance in scope.on_success:
+            self.recipient = instance
+            reply = instance.transformer.exit(instance.record, node, SUCCESS, solution._value)
             if type(reply) in REPLIES:
-                search, reply = self.next_search(part, "exit on success", reply), reply.record
-            part.record = reply
+                search, reply = _search_in(reply, instance, "exit on success"), reply.record
+            instance.record = reply
         self.leave(node, scope)
         return search
 
-    def solved(self, node: TreeNode, solution: Pure[Any]) -> Pure[Any]:
-        if node.scope is not self.top:
-            self.move(node, self.top)
+    def solved(self, node: TreeNode, solution: Pure[object]) -> Pure[object]:
+        if node.scope is not self.root_scope:
+            self.move(node, self.root_scope)
         node.consult()
-        self.objective = None
-        if self.has_objective(node):
-            cost, self.is_maximizing = node.locals[OBJECTIVE]
-            self.speaker = None
-            with suppress(NotFixed, ZeroDivisionError, IndexError):
-                found = node.eval(cost)
-                self.objective = 0 - found if self.is_maximizing else 0 + found
+        self.recipient = None
+        self.objective = node.objective.value_at(node)
+        self.is_maximizing = node.objective.is_negated
         self.solutions += 1
         self.close(node)
         return solution
 
-    def has_objective(self, node: TreeNode) -> bool:
-        return OBJECTIVE in node.locals
-
-    def fail(self, node: TreeNode) -> None:
+    def fail(self, node: TreeNode) -> Search[object]:
         self.failures += 1
         listeners = node.scope.on_failure
         while listeners is not None:
-            part, listeners = listeners
-            self.hear_failure(part, node)
+            instance, listeners = listeners
+            self.store_record(instance, self.exit(instance, node, FAILURE), "exit on failure")
         self.close(node)
+        return DONE
 
-    def hear_failure(self, part: Part, node: TreeNode) -> None:
-        self.keep(part, self.exit(part, node, FAILURE), "exit on failure")
-
-    def prune(self, node: TreeNode) -> None:
+    def prune(self, node: TreeNode) -> Search[object]:
         self.pruned += 1
         listeners = node.scope.on_prune
         while listeners is not None:
-            part, listeners = listeners
-            reply = self.exit(part, node, PRUNED)
+            instance, listeners = listeners
+            reply = self.exit(instance, node, PRUNED)
             if type(reply) is Stop:
-                part.record = reply.record
+                instance.record = reply.record
                 break
-            self.keep(part, reply, "exit when pruned")
+            self.store_record(instance, reply, "exit when pruned")
         else:
             self.was_cut = True
         self.close(node)
+        return DONE
 
-    def exit(self, part: Part, node: TreeNode, status: Any) -> Any:
-        self.speaker = part
+    def exit(self, instance: Instance, node: TreeNode, status: Status) -> object:
+        self.recipient = instance
         try:
-            return part.transformer.exit(part.record, node, status, None)
+            return instance.transformer.exit(instance.record, node, status, None)
         except Inconsistent:
-            raise _no_state(part) from None
+            raise ValueError(
+                f"{instance} consulted the solver at a node that failed or was pruned, whose "
+                "state is inconsistent: look at the status first"
+            ) from None
 
-    def keep(self, part: Part, reply: Any, message: str) -> None:
+    def store_record(self, instance: Instance, reply: object, message: str) -> None:
         if type(reply) in REPLIES:
-            raise _bad_reply(part, message, reply)
-        part.record = reply
+            raise bad_reply(reply, instance, message)
+        instance.record = reply
 
-    def leave(self, node: TreeNode, scope: Scope) -> None:
+    def leave(self, node: TreeNode, scope: Scope[TreeNode]) -> None:
         """The node leaves `scope` and all inside it, and lives on."""
         self.move(node, scope.parent)
         node.then = scope.then
 
-    def move(self, node: TreeNode, scope: Scope) -> None:
+    def move(self, node: TreeNode, scope: Scope[TreeNode]) -> None:
         left, node.scope = node.scope.phase, scope
         if left is not scope.phase:
             scope.phase.open += 1
@@ -384,44 +360,37 @@ class Loop(Engine):
 
     def close(self, node: TreeNode) -> None:
         """The node is a leaf, and leaves all its scopes."""
-        self.closed += node.share
+        self.closed += node.tree_fraction
         phase = node.scope.phase
         phase.open -= 1
         if not phase.open:
             self.end(phase)
 
-    def end(self, phase: Scope) -> None:
+    def end(self, phase: Scope[TreeNode]) -> None:
         """The last node has left a phase: queue the next, or else perhaps end the one outside."""
         while not phase.open:
-            following = self.following(phase)
-            copy, phase.copy = phase.copy, None
-            if following is not None:
-                copy.search = following
-                self.closed -= copy.share
-                self.queue.push([copy])
+            search = self.send_end(phase)
+            root, phase.saved_root = phase.saved_root, None
+            if search is not None and root is not None:
+                root.search = search
+                self.closed -= root.tree_fraction
+                self.queue.push([root])
                 return
             phase = phase.parent.phase
             phase.open -= 1
 
-    def following(self, phase: Scope) -> Search[Any] | None:
-        reply = phase.owner.transformer.end(phase.owner.record)
+    def send_end(self, phase: Scope[TreeNode]) -> Search[object] | None:
+        """Returns what the saved root of the phase is to do next, if anything."""
+        owner = phase.owner
+        reply = owner.transformer.end(owner.record)
         if isinstance(reply, Again):
-            return self.again(phase.owner, require_search(reply.search, "the search in Again"))
+            body = require_search(reply.search, "the search in Again")
+            counts = {reading: counter.record for reading, counter in owner.statistics.items()}
+            return Scoped(owner.transformer, body, owner.combinator, counts)
         return None if reply is None else require_search(reply, "what end returns, if not None,")
 
-    def again(self, owner: Part, body: Search[Any]) -> Search[Any]:
-        return Scoped(owner.transformer, body, owner.gauges)
 
-
-def _bad_reply(part: Part, message: str, reply: Any) -> TypeError:
-    return TypeError(
-        f"{type(part.transformer).__name__} replied {type(reply).__name__} to {message}. Go fits "
-        "start, enter and exit on success; Post and Rank fit enter; Stop fits exit when pruned"
-    )
-
-
-def _no_state(part: Part) -> ValueError:
-    return ValueError(
-        f"{type(part.transformer).__name__} consulted the solver at a node that failed or was "
-        "pruned, whose state is inconsistent: look at the status first"
-    )
+def _search_in(reply: object, sender: Instance, message: str) -> Search[object]:
+    if type(reply) is not Go:
+        raise bad_reply(reply, sender, message)
+    return require_search(reply.search, "the search in Go(record, search)")

@@ -8,10 +8,12 @@ from collections.abc import Callable
 from math import inf
 from typing import Any
 
-from ..interpreters.run import best_first, bfs, dfs
-from ..monad import Search, alt, choose, defer, fail, guard, prune, pure, stream
+from ..generators import stream
+from ..monad import Search, alt, choose, defer, fail, guard, prune, pure
+from ..protocol import statistic
+from ..run import best_first, bfs, dfs
+from ..strategies.distinct import distinct
 from ..transformers.and_ import and_
-from ..transformers.distinct import distinct
 from ..transformers.ifthenelse import ifthenelse
 from ..transformers.iteration import geom_restart, iterative_deepening, lds, luby_restart
 from ..transformers.limits import dbs, exh_once, limit, once
@@ -21,7 +23,14 @@ from ..transformers.portfolio import portfolio
 from ..transformers.post import post
 from ..transformers.priority import priority
 from ..transformers.restart import restart
-from ..transformers.statistics import depth, nodes, solutions
+from ..transformers.statistics import (
+    PlainDepth,
+    PlainDiscrepancies,
+    depth,
+    discrepancies,
+    nodes,
+    solutions,
+)
 from .law import Law, law
 from .outcomes import SAME_MULTISET, SAME_OPTIMUM, SAME_SEQUENCE, SAME_SET, SAME_TREE
 from .strategies import conditions, continuations, labellings, searches
@@ -242,6 +251,15 @@ def nested_limits_fuse(s: S, c: Any = ON_POSITION, d: Any = NO_DOMAINS) -> Sides
 @law(SAME_TREE)
 def nested_depth_bounds_fuse(m: int, n: int, s: S) -> Sides:
     return dbs(m, dbs(n, s)), dbs(min(m, n), s)
+
+
+@law(SAME_TREE)
+def depth_and_discrepancies_are_as_the_paper_defines_them(m: int, n: int, s: S, t: S) -> Sides:
+    def under(depth: Any, discrepancies: Any) -> S:
+        return t >> ifthenelse((depth <= m) & (discrepancies <= n), s, limit(depth < 2, s))
+
+    plain = statistic(PlainDepth()), statistic(PlainDiscrepancies())
+    return under(depth, discrepancies), under(*plain)
 
 
 @law(SAME_TREE)

@@ -11,8 +11,8 @@ from typing import Any, TypeVar
 import hypothesis
 from hypothesis import strategies as st
 
-from ..interpreters.run import best_first, bfs, dfs
 from ..monad import Search
+from ..run import best_first, bfs, dfs
 from . import strategies
 from .outcomes import SAME_OPTIMUM, SAME_TREE, Equivalence, Outcome, TooLarge, observe
 from .terms import Term

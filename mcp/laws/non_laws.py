@@ -4,9 +4,10 @@ from collections.abc import Callable
 from math import inf
 from typing import Any
 
-from ..interpreters.run import best_first, bfs, dfs
-from ..monad import choose, fail, pure, stream
-from ..transformers.distinct import distinct
+from ..generators import stream
+from ..monad import choose, fail, pure
+from ..run import best_first, bfs, dfs
+from ..strategies.distinct import distinct
 from ..transformers.iteration import lds
 from ..transformers.limits import dbs, exh_once, limit, once
 from ..transformers.optimisation import bab

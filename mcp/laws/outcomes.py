@@ -7,9 +7,9 @@ from dataclasses import dataclass
 from typing import Any
 
 from ..expressions.terms import Expr
-from ..interpreters.run import dfs
 from ..monad import Search
 from ..protocol import Node, Stats, Transformer
+from ..run import dfs
 
 
 class TooLarge(ValueError):

@@ -13,13 +13,13 @@ from typing import Any
 from ..errors import Unsupported
 from ..expressions.functions import all_of, member
 from ..monad import Search
+from ..primitives.base_search import base_search
+from ..primitives.model import bool_var, int_var
+from ..primitives.selections import VALUE_SELECTIONS, VARIABLE_SELECTIONS
 from ..solvers.interface import Solver
 from ..transformers.and_ import and_
-from ..transformers.base_search import base_search
-from ..transformers.model import bool_var, int_var
 from ..transformers.optimisation import bab
 from ..transformers.post import post
-from ..transformers.selections import VALUE_SELECTIONS, VARIABLE_SELECTIONS
 from .constraint_cases import Library, Plain
 from .law import ALL_INTERPRETERS, Counterexample
 from .random_models import Domain, RandomModel, as_function, random_model

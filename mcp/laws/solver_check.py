@@ -10,11 +10,12 @@ from hypothesis import strategies as st
 
 from ..errors import Unsupported
 from ..expressions.functions import not_
-from ..interpreters.run import dfs
-from ..monad import Search, do
+from ..generators import do
+from ..monad import Search
+from ..primitives.base_search import base_search
+from ..primitives.model import bool_var, bool_vars, int_vars
+from ..run import dfs
 from ..solvers.interface import Solver
-from ..transformers.base_search import base_search
-from ..transformers.model import bool_var, bool_vars, int_vars
 from ..transformers.post import post
 from .constraint_cases import CASES, Library, Plain
 from .law import ALL_INTERPRETERS, Case, Counterexample, Skip, smallest_failure

@@ -11,10 +11,10 @@ from typing import Any
 from hypothesis import strategies as st
 
 from ..expressions.terms import Expr
-from ..interpreters.observed import Observer
 from ..monad import Search
+from ..observing import ObservedScope, Observer
+from ..primitives.base_search import base_search
 from ..protocol import Transformer
-from ..transformers.base_search import base_search
 from ..transformers.limits import limit
 from .law import ALL_INTERPRETERS, Case, Counterexample, smallest_failure
 from .outcomes import SAME_TREE, observe
@@ -40,7 +40,7 @@ def check_transformer(
         search = under(case, lambda s, _: transformer(s))
         for interpreter in ALL_INTERPRETERS:
             auditor = _Auditor(case)
-            observe(search, interpreter, _observer=auditor)
+            observe(search, interpreter, observer=auditor)
             if auditor.complaint is not None:
                 return auditor.complaint
             first, second, fused = (
@@ -82,7 +82,9 @@ class _Auditor(Observer):
         self.case = case
         self.complaint: Counterexample | None = None
 
-    def send(self, transformer: Transformer, message: str, arguments: tuple[Any, ...]) -> Any:
+    def send(
+        self, scope: ObservedScope, transformer: Transformer, message: str, arguments: Sequence[Any]
+    ) -> Any:
         method = getattr(transformer, message)
         if type(transformer).__module__.startswith(__name__.partition(".")[0] + "."):
             return method(*arguments)  # one of the library's own

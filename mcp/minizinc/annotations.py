@@ -11,9 +11,9 @@ from typing import Any
 
 from ..expressions.terms import Variable
 from ..monad import Search, pure
+from ..primitives.variables import let
 from ..transformers.iteration import for_, geom_restart, iterative_restart, luby_restart
 from ..transformers.statistics import failures
-from ..transformers.variables import let
 from .flatzinc import Call, Declared, FlatZinc
 from .model import Model
 from .operators import BUILDERS, OPERATORS, default

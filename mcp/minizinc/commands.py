@@ -15,7 +15,7 @@ from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any
 
-from ..interpreters.parallel.pool import MOST_WORKERS
+from ..distributed.pool import MOST_WORKERS
 from .deadline import at_deadline
 from .flatzinc import read_flatzinc
 from .model import checked

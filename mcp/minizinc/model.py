@@ -5,13 +5,13 @@ from __future__ import annotations
 from collections import defaultdict
 from typing import Any
 
+from ..context import Context, primitive
 from ..errors import unknown_name
 from ..expressions.flat import Flat
 from ..expressions.globals import all_different
 from ..expressions.terms import Variable
 from ..monad import Search, pure
 from ..polling import polled
-from ..protocol import Context, Primitive
 from .bounds import give_bounds
 from .builtins import BUILTINS, power
 from .flatzinc import (
@@ -74,7 +74,7 @@ def posted(flatzinc: FlatZinc) -> Search[Model]:
             node.consult()
             return pure(Model(flatzinc, made))
 
-    return Primitive(step, is_sealed=True)
+    return primitive(step)
 
 
 def _variables(node: Context, flatzinc: FlatZinc) -> dict[Any, Variable]:
@@ -95,10 +95,10 @@ def _variables(node: Context, flatzinc: FlatZinc) -> dict[Any, Variable]:
     for (lo, hi, kind), batch in batches.items():
         node.poll()
         made.update(
-            zip(batch, node._new_variables(lo, hi, kind, [x.name for x in batch]), strict=True)
+            zip(batch, node.new_variables(lo, hi, kind, [x.name for x in batch]), strict=True)
         )
     with_holes = [x for x in made if x.domain and len(x.domain) > 1]
-    node._post_flats([Flat("set_in", (made[x]._index, x.domain)) for x in with_holes])
+    node.post_flats([Flat("set_in", (made[x].index, x.domain)) for x in with_holes])
     return made | {x: made[b] for x, b in booleans.items()}
 
 

@@ -8,12 +8,12 @@ from collections.abc import Callable, Sequence
 from random import Random
 from typing import Any
 
+from ..context import primitive
 from ..expressions import ranges
 from ..expressions.terms import Variable
 from ..monad import Search
-from ..protocol import primitive
-from ..transformers.base_search import base_search
-from ..transformers.selections import canonical
+from ..primitives.base_search import base_search
+from ..primitives.selections import canonical
 
 
 def _regret(x: Variable) -> int:
@@ -31,7 +31,7 @@ _MERITS: dict[str, Callable[[Variable, Counter[Variable]], Any]] = {
 
 def _middle(x: Variable) -> int:
     twice = x.lb + x.ub
-    nearest = [min(max(twice // 2, lo), hi) for lo, hi in x._ranges()]
+    nearest = [min(max(twice // 2, lo), hi) for lo, hi in x.ranges()]
     return min(nearest, key=lambda value: abs(2 * value - twice))
 
 
@@ -40,14 +40,14 @@ def _halves(x: Variable, cut: int) -> list[Any]:
 
 
 def _not_first(x: Variable, position: int) -> list[Any]:
-    value = ranges.nth(x._ranges(), position)
+    value = ranges.nth(x.ranges(), position)
     return [x != value, x == value]
 
 
 _SPLITS: dict[str, Callable[[Variable, Random], list[Any]]] = {
     "indomain_middle": lambda x, _: [x == _middle(x), x != _middle(x)],
     "indomain_interval": lambda x, _: _halves(
-        x, x._ranges()[0][1] if len(x._ranges()) > 1 else (x.lb + x.ub) // 2
+        x, x.ranges()[0][1] if len(x.ranges()) > 1 else (x.lb + x.ub) // 2
     ),
     "indomain_split_random": lambda x, random: random.sample(_halves(x, (x.lb + x.ub) // 2), 2),
     "outdomain_min": lambda x, _: _not_first(x, 0),

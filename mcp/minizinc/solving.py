@@ -12,9 +12,9 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, TextIO, TypeVar
 
+from ..distributed import parallel
 from ..errors import Unsupported
-from ..interpreters.parallel import parallel
-from ..interpreters.run import Run
+from ..run import Run
 from ..solvers import find_solver
 from ..view import trace
 from .deadline import at_deadline

@@ -6,16 +6,16 @@ from collections.abc import Callable, Sequence
 from typing import Any
 
 from ..expressions.terms import Variable
-from ..interpreters.run import best_first, dfs
 from ..monad import Search, pure
+from ..primitives.base_search import base_search
+from ..primitives.model import value
+from ..primitives.tap import tap
+from ..run import best_first, dfs
+from ..strategies.distinct import distinct
 from ..transformers.and_ import and_
-from ..transformers.base_search import base_search
-from ..transformers.distinct import distinct
 from ..transformers.iteration import geom_restart
 from ..transformers.limits import exh_once
-from ..transformers.model import value
 from ..transformers.optimisation import bab, maximize
-from ..transformers.tap import tap
 from .annotations import RESTARTS, Builder, has_combinators, parts, words_in
 from .flatzinc import Declared, FlatZinc
 from .model import Model, posted

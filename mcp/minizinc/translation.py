@@ -12,11 +12,11 @@ from collections.abc import Callable, Mapping, Sequence
 from functools import partial
 from typing import Any
 
+from ..context import Context
 from ..expressions import ranges
 from ..expressions.flat import Flat
 from ..expressions.terms import Variable
 from ..polling import polled
-from ..protocol import Context
 from .builtins import BUILTINS
 from .flatzinc import BOOLEANS, Call, Declared, IntSet
 
@@ -37,7 +37,7 @@ def post_directly(
             continue
         if not (rule and rule(translator, *call.args)) and not translator.as_it_is(call):
             others.append(call)
-    node._post_flats(translator.finished())
+    node.post_flats(translator.finished())
     return others
 
 
@@ -52,12 +52,12 @@ class _Indices(dict[Any, int]):
     """The solver's index for each variable. A constant gets a fixed variable when it needs one."""
 
     def __init__(self, node: Context, variables: Mapping[Declared, Variable]) -> None:
-        super().__init__({x: variable._index for x, variable in variables.items()})
+        super().__init__({x: variable.index for x, variable in variables.items()})
         self.node = node
 
     def __missing__(self, constant: int) -> int:
         value, kind = int(constant), bool if constant in (0, 1) else int
-        self[value] = self.node._new_variables(value, value, kind, [None])[0]._index
+        self[value] = self.node.new_variables(value, value, kind, [None])[0].index
         return self[value]
 
 

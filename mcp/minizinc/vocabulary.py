@@ -21,9 +21,13 @@ from ..expressions.functions import (
 from ..expressions.globals import all_different
 from ..expressions.terms import Expr
 from ..monad import Search, fail, prune
+from ..primitives.model import value
+from ..primitives.tap import tap
+from ..primitives.variables import assign
+from ..strategies.distinct import distinct
+from ..strategies.lns import lns
 from ..transformers import statistics
 from ..transformers.and_ import and_
-from ..transformers.distinct import distinct
 from ..transformers.ifthenelse import ifthenelse
 from ..transformers.iteration import (
     geom_restart,
@@ -34,15 +38,12 @@ from ..transformers.iteration import (
     restart_flip,
 )
 from ..transformers.limits import dbs, exh_once, hotstart, limit, once
-from ..transformers.model import value
-from ..transformers.optimisation import bab, dicho, lns, probe, restart_bab
+from ..transformers.optimisation import bab, dicho, probe, restart_bab
 from ..transformers.or_ import or_
 from ..transformers.portfolio import portfolio
 from ..transformers.post import post
 from ..transformers.priority import priority
 from ..transformers.restart import restart
-from ..transformers.tap import tap
-from ..transformers.variables import assign
 from .operators import OPERATORS, Optional, default
 
 

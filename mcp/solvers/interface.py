@@ -10,13 +10,24 @@ from ..errors import Unsupported
 from ..expressions import ranges
 from ..expressions.flat import Flat
 from ..expressions.ranges import Ranges
+from .native import Decision as Decision
+from .native import StartSubtree
 
-Decision = tuple[int, str, int]
-"""`(variable, relation, value)`, where the relation is "==", "!=", "<=" or ">"."""
+Pick = Callable[[Any, int], tuple[int, Decision, Decision] | None]
 
-Picker = Callable[[Any, int], tuple[int, Decision, Decision] | None]
-"""Given a state, and a position before which all variables are fixed: a new such position and
-the decisions of the two children. None if all are fixed."""
+
+class Picker:
+    """Chooses the decisions of a labelling.
+
+    `pick(state, position)` returns None if all is fixed. Otherwise it returns a position, which
+    the children get back, and their two decisions. The first position is 0.
+    """
+
+    __slots__ = ("pick", "_subtree")
+
+    def __init__(self, pick: Pick, _subtree: StartSubtree | None = None) -> None:
+        self.pick = pick
+        self._subtree = _subtree  # a native solver's way to search with no Python in between
 
 
 USUAL_GLOBALS = frozenset(
@@ -98,7 +109,7 @@ class State(ABC):
             self.post(Flat(name, ((1,), (variable,), value)))
         return self.propagate()
 
-    def _picker(self, variables: Sequence[int], var: str, val: str) -> Picker | None:
+    def picker(self, variables: Sequence[int], var: str, val: str) -> Picker | None:
         """A faster way to make these selections of `base_search`, if the solver has one.
 
         It may be used on any state of this run that has those variables.

@@ -1,1 +1,1 @@
-"""The combinators: one primitive a file, and then those derived from them."""
+"""The combinators of the paper: one transformer a file, and then those derived from them."""

@@ -6,15 +6,17 @@ from typing import TypeVar
 from ..expressions.arguments import ordered
 from ..linked import Linked, items
 from ..monad import Search, pure, require_searches
+from ..naming import combinator
 
 A = TypeVar("A")
 
 
+@combinator
 def and_(ss: Iterable[Search[A]]) -> Search[tuple[A, ...]]:
     """Each search in turn; yields a tuple of their values."""
     searches = require_searches(ordered(ss, "and_"), "and_")
 
-    def rest(position: int, found: Linked) -> Search[tuple[A, ...]]:
+    def rest(position: int, found: Linked[A]) -> Search[tuple[A, ...]]:
         if position == len(searches):
             return pure(tuple(items(found))[::-1])
         return searches[position] >> (lambda solution: rest(position + 1, (solution, found)))

@@ -12,7 +12,7 @@ from ..protocol import Go, Node, Transformer
 @dataclass(frozen=True, eq=False)
 class IfThenElse(Transformer):
     condition: Constraint
-    otherwise: Search[Any]
+    otherwise: Search[object]
 
     def enter(self, record: None, node: Node) -> Go | None:
         return record if node.eval(self.condition) else Go(record, self.otherwise)

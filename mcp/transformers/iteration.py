@@ -5,16 +5,18 @@ from math import inf
 from operator import add, mul
 from typing import Any, TypeVar
 
-from ..currying import binary_combinator, combinator
+from ..currying import binary_combinator, curried_combinator
+from ..expressions.arguments import require_positive
 from ..expressions.terms import Expr, TermLike, term
-from ..monad import Search, prune, require_function, require_search
+from ..monad import Named, Search, prune, require_function, require_search
+from ..primitives.model import value
+from ..primitives.variables import assign, let
+from ..written import current_combinator, within
 from .ifthenelse import ifthenelse
 from .limits import limit
-from .model import value
 from .portfolio import portfolio
 from .restart import restart
 from .statistics import depth, discrepancies, failures
-from .variables import assign, let
 
 A = TypeVar("A")
 
@@ -26,23 +28,24 @@ def _or_else(s: Search[A], update: Search[None]) -> Search[A]:
 
 def for_(lo: TermLike, hi: TermLike, body: Callable[[Expr], Search[A]]) -> Search[A]:
     """`body(v)` for `v` from `lo` to `hi`. Stops at the first exhaustive round."""
-    last = term(hi)
+    last, written, caller = term(hi), ("for_", lo, hi, body), current_combinator()
     require_function(body, "for_")
 
     def rounds(v: Expr) -> Search[A]:
-        each = require_search(body(v), "what the body of for_ returns")
+        each = require_search(within(caller, body, v), "what the body of for_ returns")
         return restart(v <= last, _or_else(each, assign(v, v + 1)))
 
-    return let(lo, rounds)
+    # Not `@combinator`, which would take the combinators in the body for parts of `for_`.
+    return Named(within(caller or written, let, lo, rounds), written)
 
 
-@combinator
+@curried_combinator
 def lds(most: TermLike, s: Search[Any]) -> Search[Any]:
     """Limited discrepancy search: allow 0 discrepancies, then 1, and so on up to `most`."""
     return for_(0, most, lambda n: limit(discrepancies <= n, s))
 
 
-@combinator
+@curried_combinator
 def iterative_restart(
     p: Expr,
     lo: TermLike,
@@ -56,25 +59,25 @@ def iterative_restart(
     return let(lo, lambda n: restart(n <= hi, _or_else(limit(p <= n, s), assign(n, op(n, step)))))
 
 
-@combinator
+@curried_combinator
 def iterative_deepening(s: Search[Any]) -> Search[Any]:
     """`s` down to depth 0, then 1, and so on."""
     return iterative_restart(depth, 0, add, 1, inf, s)
 
 
-@combinator
+@curried_combinator
 def geom_restart(s: Search[Any], *, start: float = 100, factor: float = 1.5) -> Search[Any]:
     """Restart `s` after `start` failures, and after `factor` times as many each time."""
-    _require_positive(start=start, factor=factor)
+    require_positive(start=start, factor=factor)
     return let(
         start, lambda m: restart(True, _or_else(limit(failures < m, s), assign(m, m * factor)))
     )
 
 
-@combinator
+@curried_combinator
 def luby_restart(s: Search[Any], *, scale: float = 100) -> Search[Any]:
     """Restart `s` after `scale` times 1, 1, 2, 1, 1, 2, 4, ... failures."""
-    _require_positive(scale=scale)
+    require_positive(scale=scale)
 
     def rounds(i: Expr, m: Expr) -> Search[Any]:
         advance = assign(i, i + 1) >> value(i) >> (lambda n: assign(m, scale * _luby(n)))
@@ -92,19 +95,13 @@ def _luby(i: int) -> int:
 
 @binary_combinator
 def restart_flip(
-    p: Expr, lo: TermLike, factor: TermLike, hi: TermLike, a: Search[Any], b: Search[Any]
+    p: Expr, lo: TermLike, factor: TermLike, hi: TermLike, a: Search[Any], b: Search[object]
 ) -> Search[Any]:
     """`a`, `b`, `a`, ... under a limit on `p` that grows by `factor`, from `lo` up to `hi`."""
-    _require_positive(lo=lo, factor=factor)
+    require_positive(lo=lo, factor=factor)
 
     def rounds(turn: Expr) -> Search[Any]:
         either = assign(turn, 1 - turn) >> ifthenelse(turn == 1, a, b)
         return iterative_restart(p, lo, mul, factor, hi, either)
 
     return let(0, rounds)
-
-
-def _require_positive(**options: TermLike) -> None:
-    for name, given in options.items():
-        if not isinstance(number := term(given), Expr) and number <= 0:
-            raise ValueError(f"{name} must be above 0, not {number}: no round would get anywhere")

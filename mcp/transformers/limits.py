@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from ..currying import binary_combinator, combinator
+from ..currying import binary_combinator, curried_combinator
 from ..expressions.terms import Constraint, TermLike
 from ..monad import Search, fail, prune
 from .ifthenelse import ifthenelse
@@ -12,25 +12,25 @@ from .statistics import depth, solutions
 _NO_SOLUTION_YET = solutions < 1
 
 
-@combinator
+@curried_combinator
 def limit(c: Constraint, s: Search[Any]) -> Search[Any]:
     """`s` while `c` holds; a node where it does not is pruned."""
     return ifthenelse(c, s, prune)
 
 
-@combinator
+@curried_combinator
 def once(s: Search[Any]) -> Search[Any]:
     """The first solution of `s`."""
     return limit(_NO_SOLUTION_YET, s)
 
 
-@combinator
+@curried_combinator
 def exh_once(s: Search[Any]) -> Search[Any]:
     """The first solution of `s`, with your promise that the others do not matter."""
     return ifthenelse(_NO_SOLUTION_YET, s, fail)
 
 
-@combinator
+@curried_combinator
 def dbs(n: TermLike, s: Search[Any]) -> Search[Any]:
     """Depth-bounded search: `s` down to depth `n`."""
     return limit(depth <= n, s)

@@ -2,9 +2,10 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass
-from typing import Any, TypeVar
+from typing import TypeVar
 
 from ..monad import Search, fail, require_searches
+from ..naming import combinator
 from ..protocol import Transformer
 
 A = TypeVar("A")
@@ -12,12 +13,13 @@ A = TypeVar("A")
 
 @dataclass(frozen=True, eq=False)
 class Or(Transformer):
-    following: Search[Any]
+    following: Search[object]
 
-    def end(self, record: None) -> Search[Any]:
+    def end(self, record: None) -> Search[object]:
         return self.following
 
 
+@combinator
 def or_(ss: Iterable[Search[A]]) -> Search[A]:
     """All of the first search, then all of the next."""
     *earlier, whole = require_searches(ss, "or_") or (fail,)

@@ -2,9 +2,10 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass
-from typing import Any, TypeVar
+from typing import TypeVar
 
 from ..monad import Search, prune, require_searches
+from ..naming import combinator
 from ..protocol import PRUNED, Node, Status, Stop, Transformer
 
 A = TypeVar("A")
@@ -12,7 +13,7 @@ A = TypeVar("A")
 
 @dataclass(frozen=True, eq=False)
 class Portfolio(Transformer):
-    following: Search[Any]
+    following: Search[object]
     exits = (PRUNED,)
 
     def start(self, node: Node) -> bool:
@@ -21,10 +22,11 @@ class Portfolio(Transformer):
     def exit(self, was_cut: bool, node: Node, status: Status, value: None) -> Stop:
         return Stop(True)
 
-    def end(self, was_cut: bool) -> Search[Any] | None:
+    def end(self, was_cut: bool) -> Search[object] | None:
         return self.following if was_cut else None
 
 
+@combinator
 def portfolio(ss: Iterable[Search[A]]) -> Search[A]:
     """The first search, and the next only if that one was not exhaustive."""
     *earlier, whole = require_searches(ss, "portfolio") or (prune,)

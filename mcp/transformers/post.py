@@ -4,9 +4,12 @@ import sys
 from dataclasses import dataclass
 from typing import Any, TypeVar, overload
 
-from ..expressions.terms import Constraint, Term, TermLike, constraint, note_place, term
-from ..monad import Search, pure, require_search
-from ..protocol import Context, Node, Post, Primitive, Transformer
+from ..discarded import warn_if_discarded
+from ..expressions.evaluate import program
+from ..expressions.terms import Constraint, Expr, constraint, note_place
+from ..monad import Named, Search, pure, require_search
+from ..primitives.constraints import post_here
+from ..protocol import Node, Post, Transformer
 
 A = TypeVar("A")
 
@@ -21,12 +24,6 @@ class PostEach(Transformer):
         return Post(record, self.constraint)
 
 
-def named(e: TermLike) -> Search[Term]:
-    """Yields a term equal to `e`, on which a bound is cheap to post again and again."""
-    checked = term(e)
-    return Primitive(lambda node: pure(node._named(checked)), is_sealed=True)
-
-
 @overload
 def post(c: Constraint) -> Search[None]: ...
 @overload
@@ -34,13 +31,12 @@ def post(c: Constraint, s: Search[A]) -> Search[A]: ...
 def post(c: Constraint, s: Search[Any] = _NO_SEARCH) -> Search[Any]:
     """Add a constraint. With `s`: add it at every node of `s`, as it reads at that time."""
     checked = constraint(c, "post")
-    note_place(checked, sys._getframe(1))
-    if s is not _NO_SEARCH:
-        return PostEach(checked)(require_search(s, "`s` in post(c, s)"))
-
-    def step(node: Context) -> Search[None]:
-        node.post(checked)
-        node.consult()
-        return pure(None)
-
-    return Primitive(step, is_sealed=True)
+    note_place(checked, caller := sys._getframe(1))
+    warn_if_discarded("post", caller)
+    if s is _NO_SEARCH:
+        return post_here(checked)
+    require_search(s, "`s` in post(c, s)")
+    each = PostEach(checked)
+    # Children inherit constraints, so one that always reads the same needs no scope around `s`.
+    is_constant = not (isinstance(checked, Expr) and program(checked).readings)
+    return Named(each(pure(None)) >> s if is_constant else each(s), ("post", checked, s))

@@ -3,10 +3,11 @@
 from dataclasses import dataclass
 from typing import Any
 
-from ..currying import combinator
-from ..expressions.terms import Term, TermLike, term
-from ..monad import Search
-from ..protocol import Node, Rank, Transformer, primitive
+from ..context import primitive
+from ..currying import curried_combinator
+from ..expressions.terms import Expr, Term, TermLike, term
+from ..monad import Search, pure
+from ..protocol import Node, Rank, Transformer
 
 
 @dataclass(frozen=True, eq=False)
@@ -17,8 +18,10 @@ class Priority(Transformer):
         return Rank(record, node.eval(self.key))
 
 
-@combinator
+@curried_combinator
 def priority(e: TermLike, s: Search[Any]) -> Search[Any]:
     """Rank the nodes of `s` by `e`, lowest first. Only `best_first` looks at it."""
-    ranked = Priority(term(e))(s)
+    ranking = Priority(term(e))
+    # Children inherit their key, so a number needs no scope around `s`.
+    ranked = ranking(s) if isinstance(e, Expr) else ranking(pure(None)) >> s
     return primitive(lambda node: ranked if node.is_ranked else s)

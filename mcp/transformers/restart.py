@@ -3,16 +3,17 @@
 from dataclasses import dataclass
 from typing import Any
 
-from ..currying import combinator
+from ..context import Context, primitive
+from ..currying import curried_combinator
 from ..expressions.terms import Constraint, constraint
 from ..monad import Search, prune
-from ..protocol import PRUNED, Again, Context, Go, Node, Status, Stop, Transformer, primitive
+from ..protocol import PRUNED, Again, Go, Node, Status, Stop, Transformer
 
 
 @dataclass(frozen=True, eq=False)
 class Restart(Transformer):
     condition: Constraint
-    iteration: Search[Any]
+    iteration: Search[object]
     exits = (PRUNED,)
 
     def start(self, node: Node) -> bool | Go:
@@ -25,12 +26,12 @@ class Restart(Transformer):
         return Again(self.iteration) if was_cut else None
 
 
-@combinator
+@curried_combinator
 def restart(c: Constraint, s: Search[Any]) -> Search[Any]:
     """Run `s` again and again, while it is not exhaustive and `c` holds."""
 
     def counted(node: Context) -> Search[Any]:
-        node._count_restart()
+        node.count_restart()
         return s
 
     return Restart(constraint(c, "a condition"), primitive(counted))(s)

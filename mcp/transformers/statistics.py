@@ -3,6 +3,27 @@
 from ..protocol import FAILURE, SUCCESS, Node, Statistic, Status, statistic
 
 
+class PlainDepth(Statistic):
+    """Depth as the paper defines it: a node-local record, which each child gets from `init`."""
+
+    root_local = 0
+
+    def init(self, depth: int, node: Node, index: int) -> int:
+        return depth + 1
+
+    def eval(self, record: None, node: Node) -> object:
+        return node.local
+
+
+class PlainDiscrepancies(PlainDepth):
+    def init(self, discrepancies: int, node: Node, index: int) -> int:
+        return discrepancies + index
+
+
+# Each node knows its depth and discrepancies from the root anyway. So these two shortcuts need no
+# message for each child, and a native solver can keep them. A law says that they agree with those.
+
+
 class Depth(Statistic):
     def start(self, node: Node) -> int:
         return node.depth
@@ -10,8 +31,7 @@ class Depth(Statistic):
     def eval(self, at_start: int, node: Node) -> int:
         return node.depth - at_start
 
-    def of_run(self, node: Node) -> int:
-        return node.depth
+    of_run = start
 
 
 class Discrepancies(Statistic):
@@ -21,8 +41,7 @@ class Discrepancies(Statistic):
     def eval(self, at_start: int, node: Node) -> int:
         return node.discrepancies - at_start
 
-    def of_run(self, node: Node) -> int:
-        return node.discrepancies
+    of_run = start
 
 
 class Count(Statistic):
@@ -61,10 +80,10 @@ class Solutions(Count):
 
 class Elapsed(Statistic):
     def start(self, node: Node) -> float:
-        return node._now()
+        return node.now()
 
     def eval(self, at_start: float, node: Node) -> float:
-        return node._now() - at_start
+        return node.now() - at_start
 
     def of_run(self, node: Node) -> float:
         return node.stats.seconds

@@ -6,13 +6,12 @@ import html
 import os
 from collections.abc import Callable
 from pathlib import Path
-from typing import Any, cast
+from typing import Any
 
 from ..expressions.terms import integer
-from ..interpreters.loop import Loop
-from ..interpreters.run import Run, dfs
 from ..monad import Search
 from ..protocol import Stats
+from ..run import Run, dfs
 from . import page, pictures
 from .recorder import Recorder
 from .tree import arrange
@@ -45,9 +44,8 @@ def trace(
     if getattr(interpreter, "__name__", None) in ("parallel", "race"):
         raise TypeError("trace records one process: write trace(search, dfs)")
     recorder = Recorder(max_nodes)
-    run = interpreter(s, _observer=recorder, **options)
+    run = interpreter(s, observer=recorder, **options)
     solutions = list(run)
-    recorder.finish(cast(Loop, run._engine))
     return Trace(recorder, run, solutions, getattr(interpreter, "__name__", "run"))
 
 
@@ -65,7 +63,7 @@ class Trace:
         self.solutions, self.stats, self.exhaustive = _found, _run.stats, _run.exhaustive
         self._recorder = _recorder
         self._shapes = arrange(_recorder)
-        ending = _recorder.stopped or ("exhaustive" if self.exhaustive else "not exhaustive")
+        ending = _recorder.ending or ("exhaustive" if self.exhaustive else "not exhaustive")
         counts = _counted(self.stats.nodes, "node"), _counted(len(_found), "solution")
         self._caption = f"{_name}: {', '.join(counts)}, {ending}"
 

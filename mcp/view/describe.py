@@ -6,11 +6,10 @@ import dataclasses
 import reprlib
 from typing import Any
 
-from ..expressions.evaluate import program
 from ..expressions.terms import Variable
-from ..monad import Fail, Prune, Search
-from ..protocol import REPLIES, SearchVariable, Transformer, expressions_of
-from ..scopes import Scope
+from ..monad import Search, fail, prune
+from ..observing import ObservedNode, ObservedScope
+from ..protocol import Go, Post, Rank, Stop
 from ..solvers.interface import State
 
 _LONGEST = 80
@@ -32,38 +31,26 @@ def printable(text: str) -> str:
 
 
 def value(thing: Any) -> str:
-    if type(thing) in REPLIES:
+    if type(thing) in (Go, Post, Rank, Stop):
         return f"{type(thing).__name__}({', '.join(map(value, thing))})"
     return printable(_short.repr(thing))
 
 
-def transformer(t: Transformer) -> str:
-    """Its class and its fields, but for the searches among them, which have no text."""
-    if not dataclasses.is_dataclass(t):
-        return printable(type(t).__name__)
-    fields = [getattr(t, field.name, None) for field in dataclasses.fields(t)]
-    shown = [value(f) for f in fields if not isinstance(f, Search) or isinstance(f, Fail | Prune)]
-    return printable(type(t).__name__ + (f"({', '.join(shown)})" if shown else ""))
+def scope(started: ObservedScope) -> str:
+    """The combinator that the user wrote, and the transformer with its shorter fields."""
+    t = started.transformer
+    names: tuple[Any, ...] = dataclasses.fields(t) if dataclasses.is_dataclass(t) else ()
+    fields = [getattr(t, field.name, None) for field in names]
+    shown = [value(f) for f in fields if not isinstance(f, Search) or f is fail or f is prune]
+    text = type(t).__name__ + (f"({', '.join(shown)})" if shown else "")
+    return printable(f"{started.combinator}: {text}" if started.combinator else text)
 
 
-def records(scope: Scope, local_records: dict[Any, Any]) -> str:
-    """The records of a scope and of its statistics, and the search variables that it reads."""
-    owner = scope.owner
-    found = [] if owner.record is None else [f"record = {value(owner.record)}"]
-    found += [
-        f"{value(name)} record = {value(gauge.record)}" for name, gauge in owner.gauges.items()
-    ]
-    for part in (owner, *owner.gauges.values()):
-        local = local_records.get(part.slot, part.transformer.root_local)
-        if local is not None:
-            found.append(f"local = {value(local)}")
-    for e in expressions_of(owner.transformer.real).values():
-        variables = [r for r in program(e).readings if isinstance(r, SearchVariable)]
-        found += [f"{value(v)} = {value(v._value)}" for v in variables]
-    return ", ".join(found)
+def records(started: ObservedScope, node: ObservedNode) -> str:
+    return ", ".join(f"{printable(name)} = {value(it)}" for name, it in started.records(node))
 
 
 def domain(state: State, x: Variable) -> str:
-    pieces = [state.bounds(x._index)] if x._is_real else state.ranges(x._index)
+    pieces = [state.bounds(x.index)] if x.kind is float else state.ranges(x.index)
     shown = [f"{lo}" if lo == hi else f"{lo}..{hi}" for lo, hi in pieces[:8]]
     return ", ".join(shown + [f"... {pieces[-1][1]}"] * (len(pieces) > 8))

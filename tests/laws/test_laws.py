@@ -7,7 +7,6 @@ from hypothesis import given, settings
 import mcp
 from mcp import *
 from mcp.laws import *
-from mcp.monad import Bind
 from mcp.transformers.portfolio import Portfolio
 
 BY_NAME = {law.name: law for law in LAWS}
@@ -80,11 +79,12 @@ def test_a_check_that_tests_nothing_does_not_pass():
         law(lambda s: (s, s))
 
 
+BIND = Search.__rshift__
 BROKEN_BINDS = {
-    "monad right identity": lambda s, f: Bind(exh_once(s), f),
-    "monad left identity": lambda s, f: Bind(s | fail, f),
-    "monad associativity": lambda s, f: Bind(s, lambda v: dbs(1, f(v))),
-    "bind distributes over choice": lambda s, f: Bind(distinct(s), f),
+    "monad right identity": lambda s, f: BIND(exh_once(s), f),
+    "monad left identity": lambda s, f: BIND(s | fail, f),
+    "monad associativity": lambda s, f: BIND(s, lambda v: dbs(1, f(v))),
+    "bind distributes over choice": lambda s, f: BIND(distinct(s), f),
 }
 
 

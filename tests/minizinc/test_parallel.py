@@ -7,7 +7,7 @@ import sys
 
 import pytest
 
-from mcp.interpreters.parallel.pool import Pool
+from mcp.distributed.pool import Pool
 
 from .test_flatzinc import HARD, TWO, pairs
 from .test_models import MODELS

@@ -114,5 +114,6 @@ def test_degenerate_models(any_solver):
 
 def test_the_core_names_no_solver():
     package = Path(__file__).parents[2] / "mcp"
-    for path in [*package.glob("transformers/*.py"), *package.glob("interpreters/*.py")]:
+    parts = "primitives", "transformers", "interpreters"
+    for path in (p for part in parts for p in package.glob(f"{part}/*.py")):
         assert not re.search(r"(?i)gecode|highs|\bsat\b|\bfd\b", path.read_text()), path

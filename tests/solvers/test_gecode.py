@@ -79,7 +79,7 @@ calls = st.one_of(
     ),
     st.tuples(st.sampled_from(["bounds", "ranges", "size", "weight"]), st.tuples(numbers)),
     st.tuples(st.sampled_from(["copy", "propagate"]), st.just(())),
-    st.tuples(st.just("_picker"), st.tuples(lists, st.just("dom_w_deg"), st.just("median"))),
+    st.tuples(st.just("picker"), st.tuples(lists, st.just("dom_w_deg"), st.just("median"))),
 )
 
 
@@ -93,8 +93,8 @@ def test_no_call_crashes_the_process(sequence):
     for method, args in sequence:
         with contextlib.suppress(TypeError, ValueError, IndexError):
             result = getattr(state, method)(*args)
-            if method == "_picker":
-                result(state, 0)
+            if method == "picker":
+                result.pick(state, 0)
             state = result if method == "copy" else state
     assert state.copy().propagate() == state.propagate()
 
@@ -171,7 +171,7 @@ def trail_of(search, compiled):
 
 @settings(max_examples=300)
 @given(models(), searches())
-def test_native_stretches_do_not_show_on_random_searches(model, search):
+def test_native_subtrees_do_not_show_on_random_searches(model, search):
     assume(small_enough(model, search))
     assert trail_of(program(model, search), True) == trail_of(program(model, search), False)
 
@@ -189,14 +189,14 @@ def test_native_stretches_do_not_show_on_random_searches(model, search):
         lambda qs, s: let(0, lambda n: limit(n < 9, s << assign(n, n + 1))),
     ],
 )
-def test_native_stretches_do_not_show_on_queens(around):
+def test_native_subtrees_do_not_show_on_queens(around):
     search = queens(8) >> (lambda qs: around(qs, base_search(qs, "dom_w_deg", "split")))
     assert trail_of(search, True) == trail_of(search, False)
 
 
-def test_a_native_stretch_heeds_the_time_limit_and_reports_progress(capsys):
+def test_a_native_subtree_search_heeds_the_time_limit_and_reports_progress(capsys):
     pigeons = int_vars(30, 0, 28) >> (lambda xs: post(all_different(xs)) >> base_search(xs))
     run = dfs(pigeons, solver="gecode", time_limit=0.2)
-    assert (list(run), run.exhaustive) == ([], False) and "stretch(" in run.code
+    assert (list(run), run.exhaustive) == ([], False) and "search_subtree(" in run.code
     dfs(queens(9) >> base_search, solver="gecode", compiled=True, progress=True).last()
     assert "352 solutions, 100.0% closed" in capsys.readouterr().err

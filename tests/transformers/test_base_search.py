@@ -61,7 +61,7 @@ def test_a_solvers_own_picker_makes_the_general_tree(var, val, solver, monkeypat
     search = queens(7) >> (lambda qs: base_search(qs, var, val))
     own = dfs(search, solver=solver)
     expected = list(own)
-    monkeypatch.setattr(FdState, "_picker", State._picker)
+    monkeypatch.setattr(FdState, "picker", State.picker)
     general = dfs(search)
     assert (list(general), counts(general)) == (expected, counts(own))
 

@@ -105,7 +105,7 @@ class FdState(State):
     def weight(self, variable: int) -> float:
         return self._shown().weight(variable)
 
-    def _picker(self, variables: Sequence[int], var: str, val: str) -> Picker | None:
+    def picker(self, variables: Sequence[int], var: str, val: str) -> Picker | None:
         if var not in _MERITS or val not in ("min", "max", "split"):
             return None
         merit, end, splits, count = _MERITS[var], val == "max", val == "split", len(variables)
@@ -133,7 +133,7 @@ class FdState(State):
                 return position, (x, "<=", middle), (x, ">", middle)
             return position, (x, "==", best[end]), (x, "!=", best[end])
 
-        return pick
+        return Picker(pick)
 
 
 _MERITS: dict[str, Callable[[Domain], int] | None] = {

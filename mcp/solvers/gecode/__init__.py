@@ -1,9 +1,9 @@
 """Gecode, through a thin extension. It copies and propagates; the combinators do the search."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from weakref import WeakMethod
 
-from ..interface import USUAL_GLOBALS, Solver, State
+from ..interface import USUAL_GLOBALS, Picker, Solver, State
 
 try:
     from . import _native
@@ -13,6 +13,12 @@ except ImportError as error:
         "C++ compiler (on Debian: apt install libgecode-dev g++ python3-dev), and then in a clone "
         "of monadic-cp run: pip install --force-reinstall ."
     ) from error
+
+
+def _picker(state: State, variables: Sequence[int], var: str, val: str) -> Picker | None:
+    native = _native.picker(variables, var, val)
+    return Picker(native.pick, native.subtree) if native else None
+
 
 # The native class is the state itself: a wrapper would cost as much as a cheap node does.
 State.register(_native.GecodeState)
@@ -30,6 +36,7 @@ _native.GecodeState.global_constraints = USUAL_GLOBALS | {
     *("fzn_value_precede_int", "mcp_arg_max", "mcp_arg_min", "mcp_circuit", "mcp_inverse"),
     "mcp_table_reif",
 }
+_native.GecodeState.picker = _picker  # type: ignore[assignment]
 
 
 class GecodeSolver(Solver):

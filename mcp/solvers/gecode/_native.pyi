@@ -1,7 +1,13 @@
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 
-from ..interface import State
+from ..interface import Pick, State
+from ..native import StartSubtree
 
 GecodeState: type[State]
 
+class Picker:
+    pick: Pick
+    subtree: StartSubtree
+
+def picker(variables: Sequence[int], var: str, val: str) -> Picker | None: ...
 def root(poll: Callable[[], None] | None = None) -> State: ...

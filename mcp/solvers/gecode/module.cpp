@@ -147,13 +147,13 @@ struct Picker {
   }
 };
 
-// Depth-first labelling with no Python in between. It makes the very tree that `pick` would.
-class Dive {
+// Native subtree search, as `solvers/native.py` describes it.
+class Subtree {
   struct Open {
     std::unique_ptr<::Space> space;
     Decision decision;  // still to commit, for one that waits
     size_t position;
-    int depth, discrepancies;  // below the node where the dive began
+    int depth, discrepancies;  // below the node where it began
   };
   Picker picker;
   std::vector<int> reported;
@@ -164,20 +164,20 @@ class Dive {
 
  public:
   // Takes the state's space, and leaves it an empty one.
-  Dive(const Picker& picker, State& state, size_t position, nb::handle indices) : picker(picker) {
+  Subtree(const Picker& picker, State& state, size_t position, nb::handle indices) : picker(picker) {
     for (nb::handle index : indices) reported.push_back(state.space->checked(to_int(index)));
-    if (!state.space->propagate()) throw nb::value_error("a failed state has no dive");
+    if (!state.space->propagate()) throw nb::value_error("a failed state has no subtree");
     auto empty = std::make_unique<::Space>(state.space->poller);
     at = {std::exchange(state.space, std::move(empty)), {}, position, 0, 0};
   }
-  Dive(const Dive&) = delete;
+  Subtree(const Subtree&) = delete;
 
   // Runs to the next solution, or to the end, or for a moment: Python must see Ctrl-C.
   // It pauses at a leaf if one comes soon. Returns (values or None, is it at a leaf, how many wait
   // or -1 at the end, nodes, failures, deepest, closed).
   nb::tuple advance() {
     using Clock = std::chrono::steady_clock;
-    if (!at.space) throw nb::value_error("this dive is over");
+    if (!at.space) throw nb::value_error("this subtree search is over");
     constexpr auto MOMENT = std::chrono::milliseconds(5);
     auto began = Clock::now();
     Clock::duration spent{};
@@ -222,7 +222,7 @@ class Dive {
   // The nodes that wait, oldest first, and then the leaf, each as
   // (state, decision, position, depth, discrepancies).
   nb::list give_up() {
-    if (!at.space) throw nb::value_error("this dive is over");
+    if (!at.space) throw nb::value_error("this subtree search is over");
     nb::list entries;
     auto add = [&](Open& open, nb::object decision) {
       entries.append(nb::make_tuple(State(std::move(open.space)), decision, open.position,
@@ -240,13 +240,13 @@ int place_of(const std::string& name, const std::vector<std::string>& names) {
   return found == names.end() ? -1 : int(found - names.begin());
 }
 
-nb::object picker(const State&, nb::handle indices, const std::string& var, const std::string& val) {
+nb::object picker(nb::handle indices, const std::string& var, const std::string& val) {
   int v = place_of(var, {"input_order", "first_fail", "anti_first_fail", "smallest", "largest", "dom_w_deg"});
   int w = place_of(val, {"min", "max", "median", "split", "reverse_split"});
   if (v < 0 || w < 0) return nb::none();
   Picker made{Picker::Var(v), Picker::Val(w), {}};
   for (nb::handle index : indices) made.variables.push_back(to_int(index));
-  return nb::cast(std::move(made)).attr("pick");
+  return nb::cast(std::move(made));
 }
 
 void translate(const std::exception_ptr& thrown, void* unsupported) {
@@ -273,14 +273,14 @@ NB_MODULE(_native, m) {
   nb::object unsupported = nb::module_::import_("mcp.errors").attr("Unsupported");
   nb::register_exception_translator(translate, unsupported.release().ptr());
 
-  nb::class_<Dive>(m, "Dive")
-      .def("advance", &Dive::advance)
-      .def("steps", &Dive::steps)
-      .def("give_up", &Dive::give_up);
+  nb::class_<Subtree>(m, "Subtree")
+      .def("advance", &Subtree::advance)
+      .def("steps", &Subtree::steps)
+      .def("give_up", &Subtree::give_up);
   nb::class_<Picker>(m, "Picker")
       .def("pick", &Picker::pick)
-      .def("dive", [](const Picker& picker, State& state, size_t position, nb::handle indices) {
-        return new Dive(picker, state, position, indices);
+      .def("subtree", [](const Picker& picker, State& state, size_t position, nb::handle indices) {
+        return new Subtree(picker, state, position, indices);
       });
   nb::class_<State>(m, "GecodeState")
       .def("copy", &State::copy)
@@ -297,7 +297,7 @@ NB_MODULE(_native, m) {
       .def("ranges", &State::ranges)
       .def("values", &State::values)
       .def("size", [](State& s, int i) { return s.space->with(i, [](auto x) { return x.size(); }); })
-      .def("weight", [](State& s, int i) { return s.space->failed() ? 1 : s.space->weight(i); })
-      .def("_picker", picker);
+      .def("weight", [](State& s, int i) { return s.space->failed() ? 1 : s.space->weight(i); });
+  m.def("picker", picker);
   m.def("root", [](nb::object poll) { return State(Poller(poll)); }, nb::arg("poll") = nb::none());
 }

@@ -1,0 +1,104 @@
+"""Where variables were made, so that one used outside its run or its branch is noticed."""
+
+from __future__ import annotations
+
+from typing import Any, NamedTuple, Protocol
+
+from .terms import Expr, Variable
+
+
+class _Node(Protocol):
+    @property
+    def origin(self) -> Origin: ...
+    def consult(self) -> object: ...
+
+
+class _Run(Protocol):
+    @property
+    def shown(self) -> _Node | None:
+        """The node whose domains `x.lb` and its like may read just now."""
+
+
+class Alias(NamedTuple):
+    """A variable that equals an expression, and what the expression's readings were then."""
+
+    variable: Variable
+    readings: list[Any]
+
+
+class Origin:
+    """What was added to the model between two branchings, after its parent on the path."""
+
+    __slots__ = (
+        *("run", "parent", "depth", "jump", "seen_from", "is_shared"),
+        *("variables", "checked", "aliases", "aliased"),
+    )
+
+    def __init__(self, run: _Run, parent: Origin | None) -> None:
+        self.run = run
+        self.parent: Origin = parent or self
+        self.depth: int = parent.depth + 1 if parent else 0
+        # Skew-binary jumps: any ancestor is a logarithmic number of steps away.
+        self.jump: Origin = self.parent
+        if (
+            parent
+            and parent.depth - parent.jump.depth == parent.jump.depth - parent.jump.jump.depth
+        ):
+            self.jump = parent.jump.jump
+        self.seen_from: Origin | None = None
+        self.is_shared = parent is None  # once two nodes have it, it does not change
+        self.variables: list[Variable] = []
+        self.checked: tuple[object, ...] = ()  # the latest tuples that `has_all` has passed
+        self.aliases: dict[Expr, Alias] = {}
+        # The nearest earlier origin that has an alias.
+        self.aliased: Origin = self.parent.aliased if parent and not parent.aliases else self.parent
+
+    def to_extend(self) -> Origin:
+        """The origin of what the node that has this one adds next."""
+        return Origin(self.run, self) if self.is_shared else self
+
+    def require(self, variable: Variable) -> None:
+        made: Origin = variable._origin
+        if made is self or made.seen_from is self:
+            return
+        ancestor = self
+        while ancestor.depth > made.depth:
+            ancestor = ancestor.jump if ancestor.jump.depth >= made.depth else ancestor.parent
+        if ancestor is not made:
+            where = "branch of the search" if made.run is self.run else "run"
+            raise ValueError(
+                f"the variable {variable.name} belongs to another {where}: make variables in the "
+                "search that uses them, as in `int_var(0, 9) >> (lambda x: ...)`"
+            )
+        made.seen_from = self
+
+    def alias(self, e: Expr) -> Alias | None:
+        """The latest for `e` on this path."""
+        origin = self
+        while origin.depth and e not in origin.aliases:
+            origin = origin.aliased
+        return origin.aliases.get(e)
+
+    def has_all(self, es: Any) -> bool:
+        """Are all the terms variables? Raises if one of them belongs to another branch."""
+        for known in self.checked:  # a labelling may start at very many nodes
+            if known is es:
+                return True
+        variables = [e for e in es if isinstance(e, Variable)]
+        for variable in variables:
+            self.require(variable)
+        if len(variables) == len(es) and type(es) is tuple:
+            self.checked = (es, *self.checked[:15])
+        return len(variables) == len(es)
+
+    def shown_state(self, variable: Variable) -> object:
+        """The state that a primitive or a user's heuristic is being asked about."""
+        node = self.run.shown
+        if node is None:
+            raise ValueError(
+                f"{variable.name} shows its domain only inside a function given to base_search or "
+                "primitive: elsewhere write lb(x), ub(x) or size(x), and value(...) for the number"
+            )
+        if node.origin is not self and node.origin is not self.seen_from:
+            node.origin.require(variable)
+        return node.consult()

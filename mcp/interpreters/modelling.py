@@ -1,0 +1,143 @@
+"""The half of a node that deals with the solver: its variables, constraints and expressions."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+from ..errors import Inconsistent, NotFixed, Unsupported
+from ..expressions import aliases
+from ..expressions.arguments import map_nested, nested_terms, variable_bounds
+from ..expressions.evaluate import evaluate, ground, program
+from ..expressions.flat import Flat
+from ..expressions.flatten import post_constraint
+from ..expressions.origins import Origin
+from ..expressions.terms import Constraint, Expr, Reading, Term, Variable, constraint, term
+from ..polling import polled
+from ..solvers.interface import Decision, State
+from .run_state import RunState
+
+
+class ModelNode:
+    """Its solver state is `state`, plus `decision`, plus the constraints that are `pending`.
+
+    Those two are only applied, and a state that other nodes use is only copied, when the solver is
+    consulted. So a node that waits in the queue, or is pruned, costs the solver nothing.
+    """
+
+    __slots__ = ("run", "state", "state_refcount", "decision", "pending", "origin")
+
+    run: RunState[Any]
+    state: State
+    state_refcount: list[int] | None  # how many nodes may still need `state`; None if just this
+    decision: Decision | None
+    pending: tuple[Term, ...]
+    origin: Origin  # tells which variables exist on this branch
+
+    def consult(self) -> State:
+        if self.decision is None and not self.pending:
+            return self.state
+        state = self.own_state()
+        for c in self.pending:
+            post_constraint(state, c, self.run.poll)
+        if not (state.propagate() if self.decision is None else state.commit(self.decision)):
+            raise Inconsistent
+        self.decision, self.pending = None, ()
+        return state
+
+    def own_state(self) -> State:
+        """A state that this node may change. The last node to need one takes it uncopied."""
+        if self.state_refcount is not None:
+            self.state_refcount[0] -= 1
+            if self.state_refcount[0]:
+                self.state = self.state.copy()
+            self.state_refcount = None
+        return self.state
+
+    def poll(self) -> None:
+        if self.run.poll is not None:
+            self.run.poll()
+
+    # Adding to the model
+
+    def post(self, c: Constraint) -> None:
+        self.pending += (self.ground(constraint(c, "post")),)
+
+    def post_flats(self, flats: Iterable[Flat]) -> None:
+        flats = list(flats)  # first, since a generator may read domains
+        state = self.begin_batch()
+        for flat in polled(flats, self.run.poll):
+            state.post(flat)
+
+    def new_variables(
+        self, lo: float, hi: float, kind: type, names: Sequence[str | None]
+    ) -> tuple[Variable, ...]:
+        lo, hi = variable_bounds(lo, hi, kind)
+        state = self.begin_batch()
+        if lo > hi and names:
+            self.pending, lo, hi = (*self.pending, False), 0, 0
+        variables = tuple(
+            Variable(state.add_variable(lo, hi, kind), name, self.origin, kind)
+            for name in polled(names, self.run.poll)
+        )
+        self.origin.variables += variables
+        return variables
+
+    def variables_for(self, es: Sequence[Term]) -> Sequence[Variable]:
+        return aliases.variables_for(self, es)
+
+    def _cheap_to_bound(self, e: Term) -> Term:
+        """`e`, or a variable equal to it where that makes a bound on it cheaper to post."""
+        return aliases.cheap_to_bound(self, e) if self.state._prefers_bounds else e
+
+    def begin_batch(self) -> State:
+        """Get ready to add to the solver's state directly."""
+        self.origin = self.origin.to_extend()
+        self.pending = self.pending or (True,)  # so that the next `consult` propagates
+        return self.own_state()
+
+    # Reading expressions
+
+    def ground(self, e: Term) -> Term:
+        """`e`, with the present values in place of its search variables, statistics and bounds."""
+        if not isinstance(e, Expr):
+            return e
+        steps = program(e, self.run.poll)
+        for leaf in polled(steps.leaves, self.run.poll):
+            if isinstance(leaf, Variable):
+                self.origin.require(leaf)
+        return ground(e, {reading: term(reading._read(self)) for reading in steps.readings})
+
+    def eval(self, e: object) -> Any:
+        if not isinstance(e, Expr):
+            return e if type(e) is int else map_nested(self.eval, nested_terms(e, "eval"))
+        try:
+            return evaluate(e, self.read)
+        except NotFixed:
+            if (value := aliases.value_by_aliases(self, e)) is None:
+                raise
+            return value
+
+    def read(self, leaf: Variable | Reading) -> object:
+        if not isinstance(leaf, Variable):
+            return leaf._read(self)
+        lo, hi = self.bounds(leaf)
+        if lo == hi:
+            return lo
+        if leaf._is_real:
+            return self.state.relaxed(leaf._index)
+        reader = f"in {self.run.recipient}, " if self.run.recipient else ""
+        raise NotFixed(
+            f"{reader}{leaf.name} has no value yet, only the bounds {lo}..{hi}: label it first "
+            "with base_search, or read lb, ub or size of it"
+        )
+
+    def bounds(self, variable: Variable) -> tuple[float, float]:
+        self.origin.require(variable)
+        return self.consult().bounds(variable._index)
+
+    def size(self, variable: Variable) -> int:
+        self.origin.require(variable)
+        if variable._is_real:
+            raise Unsupported(f"{variable.name} is real, so it has no size: read lb and ub of it")
+        return self.consult().size(variable._index)

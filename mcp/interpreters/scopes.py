@@ -1,0 +1,120 @@
+"""Scopes: started transformers with their records, chained from the inside out.
+
+A chain is shared by all the nodes in it, and knows who listens to each message. So a transformer
+costs nothing for the messages that it does not override.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import Any, Generic, TypeAlias, TypeVar
+
+from ..expressions.evaluate import program
+from ..expressions.functions import DomainReading
+from ..expressions.terms import Expr, Term
+from ..linked import Linked, items
+from ..monad import Search
+from ..protocol import FAILURE, PRUNED, SUCCESS, StatisticReading, Transformer, expressions_of
+from ..written import Written
+
+N = TypeVar("N")  # the type of the nodes
+
+Continuations: TypeAlias = "Linked[Callable[[Any], Search[object]]]"
+"""The right sides of the `>>` that wait for a solution, innermost first."""
+
+
+def overrides(transformer: Transformer, message: str) -> bool:
+    return getattr(type(transformer), message) is not getattr(Transformer, message)
+
+
+class Instance:
+    """One started transformer or statistic, with its scope-wide record."""
+
+    __slots__ = ("transformer", "combinator", "record", "slot", "statistics")
+
+    def __init__(self, transformer: Transformer, combinator: Written | None, slot: int) -> None:
+        self.transformer = transformer
+        self.combinator = combinator  # the one that the user wrote, of which this is a part
+        self.record: object = None
+        self.slot = slot  # where a node keeps its node-local record for this instance
+        self.statistics: dict[StatisticReading, Instance] = {}  # those in its expressions
+
+    def __str__(self) -> str:
+        return str(self.combinator[0]) if self.combinator else type(self.transformer).__name__
+
+
+class Scope(Generic[N]):
+    __slots__ = (
+        *("parent", "then", "owner", "level", "slots"),
+        *("on_enter", "on_failure", "on_prune", "on_init", "on_success", "counting"),
+        *("success_handler", "phase", "open", "saved_root", "entering", "posted"),
+    )
+
+    def __init__(
+        self,
+        transformer: Transformer,
+        parent: Scope[N] | None,
+        then: Continuations = None,
+        combinator: Written | None = None,
+    ) -> None:
+        self.parent: Scope[N] = parent or self
+        self.then = then  # what waits for the solutions that leave it
+        self.level: int = parent.level + 1 if parent else 0
+        self.owner = owner = Instance(transformer, combinator, parent.slots if parent else 0)
+        for slot, reading in enumerate(_statistics_of(transformer), owner.slot + 1):
+            owner.statistics[reading] = Instance(reading.statistic, combinator, slot)
+        self.slots: int = owner.slot + 1 + len(owner.statistics)
+        self.find_listeners(parent)
+
+        # The nearest scope, from here outwards, at which something happens to a solution.
+        self.success_handler: Scope[N] | None = (
+            self if self.on_success or then else parent and parent.success_handler
+        )
+        # A phase is a scope that must know when its last node has left. Only the nearest counts
+        # open nodes: to the next one out it is a single open item. The run's own never ends.
+        self.phase: Scope[N] = self if not parent or overrides(transformer, "end") else parent.phase
+        self.open = 1 if parent else 2
+        self.saved_root: N | None = None  # of a phase: a copy of the node where it started
+
+        self.entering: list[Scope[N]] | None = None
+        self.posted: tuple[object, Term] = None, True  # its latest `Post`, and that with its values
+
+    def find_listeners(self, parent: Scope[N] | None) -> None:
+        """Note who is sent which message. The linked lists go on into the scopes further out."""
+        self.on_enter: Linked[Scope[N]] = parent.on_enter if parent else None
+        self.on_failure: Linked[Instance] = parent.on_failure if parent else None
+        self.on_prune: Linked[Instance] = parent.on_prune if parent else None
+        self.on_init: Linked[Instance] = parent.on_init if parent else None
+        self.on_success: list[Instance] = []
+        statistics = self.owner.statistics.values()
+        self.counting = [each for each in statistics if overrides(each.transformer, "enter")]
+        if self.counting or overrides(self.owner.transformer, "enter"):
+            self.on_enter = (self, self.on_enter)
+        for instance in (self.owner, *statistics):
+            exits = instance.transformer.exits if overrides(instance.transformer, "exit") else ()
+            if FAILURE in exits:
+                self.on_failure = (instance, self.on_failure)
+            if PRUNED in exits:
+                self.on_prune = (instance, self.on_prune)
+            if SUCCESS in exits:
+                self.on_success.insert(0, instance)
+            if overrides(instance.transformer, "init"):
+                self.on_init = (instance, self.on_init)
+
+    def outermost_first(self) -> list[Scope[N]]:
+        """The scopes that are sent `enter`, in that order."""
+        if self.entering is None:
+            self.entering = list(items(self.on_enter))[::-1]
+        return self.entering
+
+
+def _statistics_of(transformer: Transformer) -> list[StatisticReading]:
+    found: dict[StatisticReading, None] = {}
+    unread = list(expressions_of(transformer).values())
+    for e in unread:
+        for reading in program(e).readings:
+            if isinstance(reading, StatisticReading):
+                found[reading] = None
+            elif isinstance(reading, DomainReading) and isinstance(reading.of, Expr):
+                unread.append(reading.of)
+    return list(found)

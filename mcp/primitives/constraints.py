@@ -1,0 +1,22 @@
+"""Adding to the model at one node."""
+
+from ..context import Context, Primitive
+from ..expressions.terms import Constraint, Term, TermLike, term
+from ..monad import Search, pure
+
+
+def post_here(c: Constraint) -> Search[None]:
+    """Add the constraint, and propagate."""
+
+    def step(node: Context) -> Search[None]:
+        node.post(c)
+        node.consult()
+        return pure(None)
+
+    return Primitive(step, ("post", c), has_no_callbacks=True)
+
+
+def cheap_to_bound(e: TermLike) -> Search[Term]:
+    """Yields a term equal to `e`, on which a bound is cheap to post again and again."""
+    checked = term(e)
+    return Primitive(lambda node: pure(node._cheap_to_bound(checked)), ("pure", e), True)

@@ -1,0 +1,24 @@
+"""Looking at solutions as they pass."""
+
+from collections.abc import Callable
+from typing import Any
+
+from ..context import Context, primitive
+from ..currying import curried_combinator
+from ..monad import Search, pure, require_function
+
+
+@curried_combinator
+def tap(f: Callable[[Any], object], s: Search[Any]) -> Search[Any]:
+    """Call `f` on each solution of `s`."""
+    require_function(f, "tap")
+
+    def show(solution: Any) -> Search[Any]:
+        def step(node: Context) -> Search[Any]:
+            node.consult()
+            node.perform(f, solution)
+            return pure(solution)
+
+        return primitive(step)
+
+    return s >> show

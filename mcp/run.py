@@ -1,0 +1,221 @@
+"""Runs, and the interpreters that start them."""
+
+from __future__ import annotations
+
+import dataclasses
+import numbers
+import time
+from collections.abc import Callable, Iterator
+from typing import Any, Generic, Protocol, Self, TypedDict, TypeVar, Unpack, cast, overload
+
+from returns.maybe import Maybe, Nothing, Some
+
+from .compiler import CompilingLoop
+from .currying import curried
+from .engine import Engine
+from .errors import TimeUp
+from .expressions.terms import integer
+from .interpreters.loop import Loop
+from .interpreters.queues import Fifo, Heap, Queue, Stack
+from .monad import Search
+from .observing import ObservedLoop, Observer
+from .progress import ProgressLine
+from .protocol import Stats
+from .solvers import DEFAULT_SOLVER, find_solver
+from .solvers.interface import Solver
+from .user_queues import CheckedQueue
+
+A = TypeVar("A")
+A_co = TypeVar("A_co", covariant=True)
+
+
+class Run(Generic[A_co]):
+    """A lazy iterator of solutions: it does only the work that the next one needs.
+
+    Only an interpreter makes one.
+    """
+
+    def __init__(self, _engine: Engine, _time_limit: float | None, _progress: bool) -> None:
+        self._engine = _engine
+        self._watch = _Watch(_engine, _time_limit, _progress)
+        if _progress or _time_limit is not None:
+            _engine.poll = self._watch.poll
+        self._solutions = _engine.explore()
+        self._has_begun = self._has_ended = self._was_stopped = False
+        self._paused: float | None = None
+
+    def __iter__(self) -> Iterator[A_co]:
+        return self
+
+    def __next__(self) -> A_co:
+        if self._has_ended:
+            raise StopIteration
+        self._paused = None
+        try:
+            if not self._has_begun:
+                self._has_begun = True
+                self._watch.begin()
+            solution = cast(A_co, next(self._solutions))
+            if self._watch.line:
+                self._watch.line.note_solution()
+            return solution
+        except BaseException as reason:
+            self._was_stopped = not isinstance(reason, StopIteration)
+            self.close()
+            if isinstance(reason, TimeUp):
+                raise StopIteration from None
+            raise
+        finally:
+            self._paused = time.monotonic()
+
+    def close(self) -> None:
+        """End the run, with its progress line and its workers. Its figures can still be read."""
+        if not self._has_ended:
+            self._has_ended = True
+            self._solutions.close()
+            self._watch.end()
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+    def first(self) -> Maybe[A_co]:
+        """The next solution."""
+        for solution in self:
+            return Some(solution)
+        return Nothing
+
+    def last(self) -> Maybe[A_co]:
+        """The final solution: under an optimiser, the best."""
+        found: tuple[A_co] | None = None
+        for solution in self:
+            found = (solution,)
+        return Some(found[0]) if found else Nothing
+
+    @property
+    def objective(self) -> Any:
+        """The objective of the latest solution, or None."""
+        return self._engine.objective
+
+    @property
+    def exhaustive(self) -> bool:
+        """True once nothing is left to visit and nothing was cut off."""
+        at_rest = self._paused is not None and not self._was_stopped
+        return at_rest and self._engine.is_finished() and not self._engine.was_cut
+
+    @property
+    def stats(self) -> Stats:
+        if not self._has_begun:
+            return Stats()
+        seconds = (self._paused or time.monotonic()) - self._engine.started
+        return dataclasses.replace(self._engine.stats(), seconds=seconds)
+
+    @property
+    def code(self) -> str:
+        """The Python source of the fused loops that this run has used so far."""
+        return self._engine.code()
+
+    def __repr__(self) -> str:
+        count = self._engine.solutions
+        found = f"{count:,} solution{'' if count == 1 else 's'}"
+        if not self._has_ended:
+            return f"<Run: {found} so far; iterate, or call first or last>"
+        return f"<Run: finished with {found}, {'' if self.exhaustive else 'not '}exhaustive>"
+
+
+class _Watch:
+    """The time limit and the progress line."""
+
+    def __init__(self, engine: Engine, time_limit: float | None, progress: bool) -> None:
+        if time_limit is not None and not isinstance(time_limit, numbers.Real):
+            raise TypeError(f"time_limit must be a number of seconds, not {time_limit!r}")
+        if time_limit is not None and not time_limit >= 0:
+            raise ValueError(f"time_limit must be 0 or more seconds, not {time_limit!r}")
+        self.engine, self.time_limit, self.progress = engine, time_limit, progress
+        self.line: ProgressLine | None = None
+        self.earlier_poll = engine.poll
+
+    def begin(self) -> None:
+        self.engine.started = time.monotonic()
+        if self.progress:
+            self.line = ProgressLine(self.engine)
+
+    def poll(self) -> None:
+        if self.earlier_poll:
+            self.earlier_poll()
+        now = time.monotonic()
+        if self.line:
+            self.line.tick(now)
+        if self.time_limit is not None and now - self.engine.started >= self.time_limit:
+            raise TimeUp
+
+    def end(self) -> None:
+        if self.line:
+            self.line.close()
+
+
+class CommonOptions(TypedDict, total=False):
+    solver: str | Solver
+    compiled: bool | None
+    seed: int
+    time_limit: float | None
+    progress: bool
+
+
+class Options(CommonOptions, total=False):
+    observer: Observer | None
+
+
+class Interpreter(Protocol):
+    @overload
+    def __call__(self, s: Search[A], **options: Unpack[Options]) -> Run[A]: ...
+    @overload
+    def __call__(self, **options: Unpack[Options]) -> Interpreter: ...
+
+
+def require_composition(compiled: object) -> None:
+    if compiled is not None and not isinstance(compiled, bool):
+        raise TypeError(f"compiled must be True, False or None, not {compiled!r}")
+
+
+def interpreter(new_queue: Callable[[], Queue[Any]], name: str = "interpreter") -> Interpreter:
+    """The interpreter that visits nodes in the order of that kind of queue."""
+
+    def interpret(
+        s: Search[A],
+        *,
+        solver: str | Solver = DEFAULT_SOLVER,
+        compiled: bool | None = None,
+        seed: int = 0,
+        time_limit: float | None = None,
+        progress: bool = False,
+        observer: Observer | None = None,
+    ) -> Run[A]:
+        """Start a lazy run of the search.
+
+        `compiled` chooses dynamic composition (False), static (True) or whichever is faster
+        (None); results are the same. `time_limit` is in seconds from the first `next`.
+        """
+        require_composition(compiled)
+        queue, seed = new_queue(), integer(seed, "seed")
+        if type(queue) not in (Stack, Fifo, Heap):
+            queue = CheckedQueue(queue)
+        if observer is None:
+            loop = Loop(queue, seed) if compiled is False else CompilingLoop(queue, seed, compiled)
+        elif isinstance(observer, Observer):
+            loop = ObservedLoop(queue, seed, observer)
+        else:
+            raise TypeError(f"observer must be an instance of Observer, not {observer!r}")
+        run: Run[A] = Run(loop, time_limit, progress)
+        loop.queue_root(s, find_solver(solver).root(loop.poll))
+        return run
+
+    interpret.__name__ = interpret.__qualname__ = name
+    return curried(interpret)  # type: ignore[no-any-return]
+
+
+dfs = interpreter(Stack, "dfs")
+bfs = interpreter(Fifo, "bfs")
+best_first = interpreter(Heap, "best_first")
