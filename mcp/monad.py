@@ -66,7 +66,7 @@ class Search(SupportsKind1["Search[Any]", A_co], Container1[A_co]):  # type: ign
             require_search(other, "the right side of >>")
         return Bind(self, in_current_combinator(other), (">>", self, other))
 
-    def __lshift__(self, other: Search[object]) -> Search[A_co]:
+    def __lshift__(self, other: Search[Any]) -> Search[A_co]:
         require_search(other, "the right side of <<")
         has_no_callbacks = self._has_no_callbacks and other._has_no_callbacks
         return Bind(self, lambda v: other >> Pure(v), ("<<", self, other), has_no_callbacks)
