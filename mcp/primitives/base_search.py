@@ -4,11 +4,12 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
+from functools import partial
 from random import Random
 
 from ..context import Context, Primitive, branch, labelling, primitive
 from ..expressions import operators as ops
-from ..expressions.arguments import terms
+from ..expressions.arguments import flat, in_shape, shape_of, terms
 from ..expressions.terms import Call, Constraint, Expr, TermLike, Variable
 from ..monad import Search, pure
 from ..solvers.interface import Decision, Picker, State
@@ -35,6 +36,8 @@ def base_search(
     >>> list(dfs(int_vars(2, 0, 1) >> (lambda xs: base_search(xs, val="max"))))
     [(1, 1), (1, 0), (0, 1), (0, 0)]
     """
+    if len(shape := shape_of(xs)) > 1:
+        return base_search(flat(xs), var, val).map(partial(in_shape, shape))
     es = terms(xs, "base_search")
     if any(option is builtin for option in (var, val) for builtin in (min, max)):
         raise TypeError('write the selection in quotes, as in val="max"')
