@@ -22,6 +22,7 @@ sys.path.insert(0, str(HERE.parent / "examples"))
 
 import flatzinc_files  # noqa: E402
 import peers  # noqa: E402
+import precedences  # noqa: E402
 from by_hand import by_hand  # noqa: E402
 from cores import twice_at_once, whole_run  # noqa: E402
 from measure import Mismatch, Sample, Side, by_turns, in_slices, ratio, searching, seconds, timed  # noqa: E402
@@ -222,6 +223,16 @@ def growth(quick: bool) -> Rows:
         yield name, f"{seconds(large):.2f} s", *(f"{growth:.1f}" for growth in times)
 
 
+def posting(quick: bool) -> Rows:
+    """Building and posting one constraint on Gecode, against CP-SAT's Python interface"""
+    yield "Constraint", "CP-SAT", "In one `post` / CP-SAT", "A `post` for each / CP-SAT"
+    for name, form in precedences.FORMS.items():
+        sides = [precedences.in_cp_sat(form), *(precedences.ours(form, n) for n in (False, True))]
+        theirs, together, apart = by_turns(sides, 5 if quick else 21)
+        each = 1e6 * seconds(theirs) / len(precedences.PAIRS)
+        yield f"`{name}`", f"{each:.1f} µs", percent(together, theirs), percent(apart, theirs)
+
+
 def flatzinc(quick: bool) -> Rows:
     """Loading FlatZinc: reading, posting and propagating"""
     yield "Megabytes", "Reading", "In all, on fd", "In all, on gecode", "Reading with Lark"
@@ -286,7 +297,7 @@ EXPERIMENTS = {
     f.__name__: f
     for f in (
         *(stress, built_in, gecode, python_peers, two_cores, many_workers),
-        *(automatic, footprint, growth, flatzinc),
+        *(automatic, footprint, growth, posting, flatzinc),
     )
 }
 

@@ -56,7 +56,7 @@ MISTAKES = [
     (with_xy(lambda x, y: post([1, 2][x] == 1)), TypeError, "element"),
     (with_xy(lambda x, y: post(~(3 == 3))), TypeError, "not_"),
     (with_xy(lambda x, y: post(x)), TypeError, "x != 0"),
-    (with_xy(lambda x, y: post([x == 1])), TypeError, "all_of"),
+    (with_xy(lambda x, y: post(not_([x == 1]))), TypeError, "all_of"),
     (with_xy(lambda x, y: post(x == "1")), TypeError, "a number or an expression"),
     (with_xy(lambda x, y: post(x == int_var(0, 1))), TypeError, "bind it first"),
     (with_xy(lambda x, y: post(x <= 2.5)), Unsupported, "float.*round it"),

@@ -5,12 +5,14 @@ from __future__ import annotations
 import reprlib
 from collections.abc import Callable, Iterable, Mapping
 from math import inf
-from typing import Any, TypeGuard, TypeVar
+from typing import Any, TypeAlias, TypeGuard, TypeVar
 
 from .operators import AND
 from .terms import Call, Constraint, Expr, Term, TermLike, constraint, integer, is_array, term
 
 A = TypeVar("A")
+
+Constraints: TypeAlias = "Constraint | Iterable[Constraints]"
 
 
 def terms(things: Iterable[TermLike], owner: str, *, any_order: bool = False) -> tuple[Term, ...]:

@@ -2,11 +2,12 @@
 
 import math
 from collections.abc import Iterable
+from functools import partial
 from typing import Any
 
 from ..context import Context, Primitive, labelling
 from ..errors import Unsupported
-from ..expressions.arguments import terms
+from ..expressions.arguments import flat, in_shape, shape_of, terms
 from ..expressions.terms import TermLike
 from ..monad import Search
 from ..solvers.interface import Decision, Picker, State
@@ -20,6 +21,8 @@ def branch_fractional(xs: Iterable[TermLike]) -> Search[tuple[Any, ...]]:
     The child on the nearer side comes first. At an integral point it goes on until all are fixed,
     so it is complete. Under `bab` those last siblings fail at once.
     """
+    if len(shape := shape_of(xs)) > 1:
+        return branch_fractional(flat(xs)).map(partial(in_shape, shape))
     es = terms(xs, "branch_fractional")
 
     def start(node: Context) -> Search[tuple[Any, ...]]:

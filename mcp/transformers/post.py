@@ -5,8 +5,9 @@ from dataclasses import dataclass
 from typing import Any, TypeVar, overload
 
 from ..discarded import warn_if_discarded
+from ..expressions.arguments import Constraints, conjunction
 from ..expressions.evaluate import program
-from ..expressions.terms import Constraint, Expr, constraint, note_place
+from ..expressions.terms import Constraint, Expr, note_place
 from ..monad import Named, Search, pure, require_search
 from ..primitives.constraints import post_here
 from ..protocol import Node, Post, Transformer
@@ -25,12 +26,12 @@ class PostEach(Transformer):
 
 
 @overload
-def post(c: Constraint) -> Search[None]: ...
+def post(c: Constraints) -> Search[None]: ...
 @overload
-def post(c: Constraint, s: Search[A]) -> Search[A]: ...
-def post(c: Constraint, s: Search[Any] = _NO_SEARCH) -> Search[Any]:
-    """Add a constraint. With `s`: add it at every node of `s`, as it reads at that time."""
-    checked = constraint(c, "post")
+def post(c: Constraints, s: Search[A]) -> Search[A]: ...
+def post(c: Constraints, s: Search[Any] = _NO_SEARCH) -> Search[Any]:
+    """Add a constraint, or a list or array of them. With `s`: at each node of `s`, read anew."""
+    checked = conjunction(c, "post")
     note_place(checked, caller := sys._getframe(1))
     warn_if_discarded("post", caller)
     if s is _NO_SEARCH:
