@@ -6,7 +6,7 @@ is a recursive call that does not use Python's stack.
 
 from __future__ import annotations
 
-from collections.abc import Generator, Iterable, Iterator, Sequence
+from collections.abc import Callable, Generator, Iterable, Iterator, Sequence
 from typing import Any, TypeVar
 
 from ..errors import Unsupported
@@ -32,8 +32,10 @@ Conditions = list[Literal] | None
 _STEPS_BETWEEN_POLLS = 16
 
 
-def post_constraint(target: Target, c: Term, poll: Poll = None) -> None:
-    """Post a constraint in which no reading is left."""
+def post_constraint(
+    target: Target, c: Term, poll: Poll = None, posted: Callable[[Term, bool], None] | None = None
+) -> None:
+    """Post a constraint in which no reading is left. `posted` hears of each part of an `&`."""
     if c is True:
         return
     literals: dict[Expr, Literal] = {}
@@ -47,6 +49,8 @@ def post_constraint(target: Target, c: Term, poll: Poll = None) -> None:
         except Unsupported as refusal:
             shown = repr(part if truth else Call(ops.NOT, (part,)))
             raise Unsupported(f"{refusal}\nThe constraint is {shown}{place_of(c)}") from None
+        if posted is not None:
+            posted(part, truth)
 
 
 def linear_form(target: Target, e: Term, poll: Poll = None) -> Linear:

@@ -89,6 +89,16 @@ class FdState(State):
         self.version, self.waiting = version, None
         return True
 
+    def _attribute_to(self, source: object) -> None:
+        for propagator in reversed(self.waiting or ()):
+            if hasattr(propagator, "source"):
+                break
+            propagator.source = source
+
+    def _take_failed_source(self) -> object:
+        culprit, self.store.latest_culprit = self.store.latest_culprit, None
+        return getattr(culprit, "source", None)
+
     def bounds(self, variable: int) -> tuple[int, int]:
         return self._shown().domains[variable][:2]
 

@@ -31,8 +31,9 @@ class Conflict(Exception):
 class Propagator(ABC):
     """One constraint. It has no state of its own, and runs again after its own changes."""
 
-    __slots__ = ("variables",)
+    __slots__ = ("variables", "source")
     variables: Sequence[int]
+    source: object  # set only in an observed run: the user's constraint that it is a part of
 
     @abstractmethod
     def watches(self, store: Store) -> Iterable[Watchers]:
@@ -57,7 +58,7 @@ class Store:
     __slots__ = (
         *("domains", "changed", "shown", "poll", "known"),
         *("on_lower", "on_upper", "on_fixed", "on_change"),
-        *("involved", "failures", "culprits"),
+        *("involved", "failures", "culprits", "latest_culprit"),
     )
 
     def __init__(self, poll: Callable[[], None] | None) -> None:
@@ -75,6 +76,7 @@ class Store:
         self.involved: list[Watchers] = []
         self.failures: Counter[int] = Counter()
         self.culprits: list[Propagator] = []
+        self.latest_culprit: Propagator | None = None  # for an observer
 
     # Versions
 
@@ -156,6 +158,7 @@ class Store:
             changed.clear()
             if added:
                 _toggle(added)
+            self.latest_culprit = propagator
             self.culprits.append(propagator)
             if len(self.culprits) > 1000:
                 self._blame()
