@@ -122,8 +122,8 @@ def test_an_objective_is_still_optimised_under_a_combinator(mzn):
 
 
 def test_a_leaf_with_no_completion_withdraws_the_proof(mzn):
-    model = """include "globals.mzn"; var 2..3: top; array[1..3] of var 1..3: p;
-        constraint alldifferent(p) /\\ forall(v in p)(v <= top);
+    model = """var 2..3: top; array[1..3] of var 1..3: p;
+        constraint p[1] != p[2] /\\ p[2] != p[3] /\\ p[3] != p[1] /\\ forall(v in p)(v <= top);
         solve :: bab(top, base_search([top])) satisfy;"""
     printed = mzn(model)
     assert printed.verdict == "=====UNKNOWN=====" and "no completion" in printed.err
