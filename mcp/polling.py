@@ -1,6 +1,7 @@
 """Polling: how work that takes long inside one node notices the time limit."""
 
 from collections.abc import Callable, Collection, Iterable, Iterator
+from itertools import chain, islice
 from typing import TypeVar
 
 A = TypeVar("A")
@@ -13,11 +14,13 @@ _BETWEEN_POLLS = 32  # items: reading the clock costs as much as a cheap one doe
 
 def polled(items: Collection[A], poll: Poll) -> Iterable[A]:
     """The items, with a call of `poll` now and then between them."""
-    return items if poll is None or len(items) <= _BETWEEN_POLLS else _polling(items, poll)
+    if poll is None or len(items) <= _BETWEEN_POLLS:
+        return items
+    return chain.from_iterable(_stretches(items, poll))
 
 
-def _polling(items: Iterable[A], poll: Callable[[], None]) -> Iterator[A]:
-    for count, item in enumerate(items):
-        if not count % _BETWEEN_POLLS:
-            poll()
-        yield item
+def _stretches(items: Collection[A], poll: Callable[[], None]) -> Iterator[Iterable[A]]:
+    rest = iter(items)
+    for _ in range(0, len(items), _BETWEEN_POLLS):
+        poll()
+        yield islice(rest, _BETWEEN_POLLS)

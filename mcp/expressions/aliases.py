@@ -16,7 +16,7 @@ from .terms import Call, Expr, Term, Variable, term
 class _Node(Protocol):
     origin: Origin
 
-    def consult(self) -> object: ...
+    def consult(self) -> Target: ...
     def begin_batch(self) -> Target: ...
     def ground(self, e: Term) -> Term: ...
     def read(self, leaf: Any) -> object: ...
@@ -27,9 +27,9 @@ class _Node(Protocol):
 def variables_for(node: _Node, es: Sequence[Term]) -> Sequence[Variable]:
     if node.origin.has_all(es):
         return es  # type: ignore[return-value]
-    node.consult()
+    state = node.consult()
     wanted = [(e, node.ground(e), _readings(node, e)) for e in map(term, es)]
-    return [_variable_for(node, *each) for each in wanted]
+    return [_variable_for(node, *each, is_relaxed=state.has_relaxation) for each in wanted]
 
 
 def cheap_to_bound(node: _Node, e: Term) -> Term:
@@ -53,12 +53,19 @@ def value_by_aliases(node: _Node, e: Expr) -> object | None:
     return value
 
 
-def _variable_for(node: _Node, e: Term, grounded: Term, readings: list[object]) -> Variable:
+def _variable_for(
+    node: _Node, e: Term, grounded: Term, readings: list[object], is_relaxed: bool = False
+) -> Variable:
     if isinstance(e, Variable):
         return e
     if isinstance(e, Call) and (alias := node.origin.alias(e)) and alias.readings == readings:
-        return alias.variable
-    index, kind = variable_equal_to(node.begin_batch(), grounded, node.poll)
+        # A relaxation narrows no bounds. Labelling the old variable would try each of its values,
+        # where a new one starts from what the variables of `e` have left.
+        earlier = alias.variable
+        if not is_relaxed or earlier._is_real or node.size(earlier) == 1:
+            return earlier
+    target = node.begin_batch()
+    index, kind = variable_equal_to(target, grounded, node.origin.flattened, node.poll)
     variable = Variable(index, e, node.origin, kind)
     if isinstance(e, Call):
         node.origin.aliases[e] = Alias(variable, readings)

@@ -52,6 +52,8 @@ def constraints(things: Iterable[Constraint], owner: str) -> tuple[Constraint, .
 
 def conjunction(thing: Any, owner: str) -> Constraint:
     """A constraint, or all those in a list or an array."""
+    if type(thing) is Call and thing._is_constraint:
+        return thing
     return constraint(thing, owner) if _is_single(thing) else Call(AND, constraints(thing, owner))
 
 

@@ -4,13 +4,14 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
 from math import inf
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from ..errors import Unsupported
 from ..polling import Poll, polled
 from . import operators as ops
 from . import ranges
-from .flat import FALSE, Flat, Target
+from .flat import FALSE, Flat, Target, flat_of
+from .flattened import Flattened
 from .linear import Comparison, Linear, combination, difference, of_number, of_variable
 from .operators import Interval
 from .ranges import Ranges
@@ -36,11 +37,22 @@ def as_linear(literal: Literal) -> Linear:
     return of_variable(literal.variable) if literal.positive else Linear({literal.variable: -1}, 1)
 
 
+def reified(target: Target, row: tuple[Any, ...], known: Flattened) -> int:
+    """The branch's Boolean for a linear constraint, given as its flat name and arguments."""
+    index: int | None = known.find(row)
+    if index is None:
+        name, coefficients, variables, bound = row
+        index = target.add_variable(0, 1, bool)
+        target.post(flat_of((name + "_reif", (coefficients, variables, bound, index))))
+        known[row] = index
+    return index
+
+
 class Builder:
     """Every variable that it adds is fixed by propagation once the user's variables are."""
 
-    def __init__(self, target: Target, poll: Poll = None) -> None:
-        self.target, self.poll = target, poll
+    def __init__(self, target: Target, known: Flattened, poll: Poll = None) -> None:
+        self.target, self.known, self.poll = target, known, poll
 
     def has_propagator(self, name: str) -> bool:
         return name in self.target.global_constraints
@@ -67,6 +79,22 @@ class Builder:
             ends = [coefficient * end for end in self.target.bounds(variable)]
             lo, hi = lo + min(ends), hi + max(ends)
         return lo, hi
+
+    def literal(self, variable: int, positive: bool = True) -> Literal:
+        """A Boolean or its negation; or its truth, if it is fixed."""
+        lo, hi = self.target.bounds(variable)
+        return bool(lo == positive) if lo == hi else Signed(variable, positive)
+
+    def without_fixed(self, form: Linear) -> Linear:
+        """An integer form, with a number in place of each variable that is fixed by now."""
+        terms, constant = {}, form.constant
+        for variable, coefficient in polled(form.terms.items(), self.poll):
+            lo, hi = self.target.bounds(variable)
+            if lo == hi:
+                constant += coefficient * lo
+            else:
+                terms[variable] = coefficient
+        return Linear(terms, constant)
 
     def variable(self, form: Linear) -> int:
         """An integer variable equal to `form`."""
@@ -103,7 +131,10 @@ class Builder:
             if onto:
                 self.clause([Signed(onto.variable, flat)])
             return onto or flat
-        onto = onto or Signed(self.fresh(0, 1, bool), True)
+        if not onto:
+            if self.poll is not None:
+                self.poll()
+            return self.literal(reified(self.target, (flat.name, *flat.args), self.known))
         self.post(Flat(flat.name + "_reif", (*flat.args, onto.variable)))
         return onto
 

@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from fractions import Fraction
+from itertools import islice
 from typing import Any
 
 from ..polling import Poll, polled
@@ -42,20 +43,25 @@ def postorder(
     return order
 
 
-def leaves(e: Expr, poll: Poll = None) -> list[Expr]:
-    """Its variables and readings, perhaps with repeats. This is quicker than a `Program`."""
-    found, seen = [], set()
-    parts: list[Term] = [e]
-    for part in parts:  # which grows as we go
-        if type(part) is Call:
-            if part not in seen:
-                seen.add(part)
-                parts += part.args
-                if poll is not None and not len(seen) % _BETWEEN_POLLS:
-                    poll()
-        elif isinstance(part, Expr):
-            found.append(part)
-    return found
+def leaves(e: Expr, poll: Poll = None) -> Iterator[Expr]:
+    """Its variables and readings, the outermost first, and perhaps with repeats.
+
+    This is far quicker than a `Program`.
+    """
+    seen = set()
+    parts: list[Any] = [e]
+    rest, done = iter(parts), 0  # the list grows as we go
+    while done < len(parts):
+        if done and poll is not None:
+            poll()
+        for part in islice(rest, _BETWEEN_POLLS):
+            if type(part) is Call:
+                if part not in seen:
+                    seen.add(part)
+                    parts += part.args
+            elif type(part) is not int and isinstance(part, Expr):
+                yield part
+        done += _BETWEEN_POLLS
 
 
 class Program:

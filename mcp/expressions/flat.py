@@ -4,7 +4,8 @@ The names are FlatZinc's. A variable is its index in the solver's state, and a B
 variable. `docs/solvers.md` lists each name with its arguments.
 """
 
-from collections.abc import Collection
+from collections.abc import Callable, Collection
+from functools import partial
 from typing import Any, NamedTuple, Protocol
 
 
@@ -12,6 +13,9 @@ class Flat(NamedTuple):
     name: str
     args: tuple[Any, ...]
 
+
+flat_of: Callable[[tuple[str, tuple[Any, ...]]], Flat] = partial(tuple.__new__, Flat)
+"""`Flat(*pair)`, in half the time."""
 
 FALSE = Flat("bool_clause", ((), ()))
 

@@ -7,18 +7,20 @@ is a recursive call that does not use Python's stack.
 from __future__ import annotations
 
 from collections.abc import Callable, Generator, Iterable, Iterator, Sequence
+from itertools import repeat
 from typing import Any, TypeVar
 
 from ..errors import Unsupported
 from ..polling import Poll, polled
 from . import operators as ops
-from .builder import Builder, Literal, Signed, as_linear, negation
-from .evaluate import evaluate, postorder, program
+from .builder import Builder, Literal, Signed, as_linear, negation, reified
+from .evaluate import evaluate, leaves, postorder, program
 from .flat import Target
+from .flattened import Flattened
 from .globals.definition import FunctionOperator, GlobalOperator
 from .linear import Comparison, Linear, combination, difference, of_number
 from .ranges import complement
-from .shortcuts import post_if_common
+from .shortcuts import post_if_common, row_of
 from .terms import NONLINEAR, VARIABLE, Call, Expr, Term, Variable, place_of
 from .unary import satisfying
 
@@ -29,22 +31,26 @@ Recursive = Generator[Any, Any, T]
 # where the term must be defined, so that those conditions are simply posted.
 Conditions = list[Literal] | None
 
+OnPosted = Callable[[Term, bool], None] | None
+
+_AND_NOT = ops.AND, ops.NOT
 _STEPS_BETWEEN_POLLS = 16
 
 
 def post_constraint(
-    target: Target, c: Term, poll: Poll = None, posted: Callable[[Term, bool], None] | None = None
+    target: Target, c: Term, known: Flattened, poll: Poll, posted: OnPosted = None
 ) -> None:
-    """Post a constraint in which no reading is left. `posted` hears of each part of an `&`."""
+    """Post a constraint in which no reading is left. A node calls `Origin.after_posting` for this.
+
+    `known` has what the branch has flattened, and `posted` hears of each part of an `&`.
+    """
     if c is True:
         return
-    literals: dict[Expr, Literal] = {}
     flattener = None
-    has_parts = type(c) is Call and (c.op is ops.AND or c.op is ops.NOT)
-    for part, truth in _conjuncts(c, True, poll) if has_parts else ((c, True),):
+    for part, truth in _parts(c, poll) if type(c) is Call and c.op in _AND_NOT else ((c, True),):
         try:
-            if not post_if_common(target, part, truth, literals):
-                flattener = flattener or _Flattener(target, poll, literals)
+            if not post_if_common(target, part, truth, known):
+                flattener = flattener or _Flattener(target, known, poll)
                 _complete(flattener.require_part(part, truth), poll)
         except Unsupported as refusal:
             shown = repr(part if truth else Call(ops.NOT, (part,)))
@@ -53,14 +59,23 @@ def post_constraint(
             posted(part, truth)
 
 
-def linear_form(target: Target, e: Term, poll: Poll = None) -> Linear:
+def _parts(c: Call, poll: Poll) -> Iterable[tuple[Term, bool]]:
+    """`_conjuncts`, but quicker for a plain list of constraints."""
+    if c.op is ops.AND:
+        kinds = {arg.op for arg in polled(c.args, poll) if type(arg) is Call}
+        if kinds.isdisjoint(_AND_NOT):
+            return zip(polled(c.args, poll), repeat(True))
+    return _conjuncts(c, True, poll)
+
+
+def linear_form(target: Target, e: Term, known: Flattened, poll: Poll = None) -> Linear:
     """`e` as a linear form, after posting whatever defines its non-linear parts."""
-    return _complete(_Flattener(target, poll, {}).linear([(1, e)], None), poll)
+    return _complete(_Flattener(target, known, poll).linear([(1, e)], None), poll)
 
 
-def variable_equal_to(target: Target, e: Term, poll: Poll = None) -> tuple[int, type]:
+def variable_equal_to(target: Target, e: Term, known: Flattened, poll: Poll) -> tuple[int, type]:
     """The index and the kind of a variable that equals `e`."""
-    build, form = Builder(target, poll), linear_form(target, e, poll)
+    build, form = Builder(target, known, poll), linear_form(target, e, known, poll)
     return (build.real_variable(form), float) if form.is_real else (build.variable(form), int)
 
 
@@ -79,16 +94,16 @@ def _complete(call: Recursive[T], poll: Poll) -> T:
 
 
 class _Flattener:
-    def __init__(self, target: Target, poll: Poll, literals: dict[Expr, Literal]) -> None:
-        self.target, self.poll = target, poll
-        self.build = Builder(target, poll)
-        self.literals = literals
-        self.functions: dict[tuple[Expr, bool], tuple[Linear, Conditions]] = {}
+    def __init__(self, target: Target, known: Flattened, poll: Poll) -> None:
+        self.target, self.known, self.poll = target, known, poll
+        self.build = Builder(target, known, poll)
+        # `without_fixed` cannot bring a real form up to date, so those are kept for one post only.
+        self.real_functions: dict[object, tuple[Linear, Literal]] = {}
 
     def require(self, whole: Term, truth: bool) -> Recursive[None]:
         """Post that the constraint is `truth`."""
         for c, wanted in _conjuncts(whole, truth, self.poll):
-            if not post_if_common(self.target, c, wanted, self.literals):
+            if not post_if_common(self.target, c, wanted, self.known):
                 yield self.require_part(c, wanted)
 
     def require_part(self, c: Term, truth: bool) -> Recursive[None]:
@@ -137,19 +152,19 @@ class _Flattener:
     def solved_outright(self, c: Call, truth: bool) -> bool:
         """Turn a constraint on one variable into a domain, if that is what it is."""
         fixed: dict[Expr, int] = {}
-        unfixed: list[tuple[int, int, int]] = []
-        for leaf in program(c, self.poll).leaves:
+        unfixed: dict[Expr, tuple[int, int, int]] = {}
+        for leaf in leaves(c, self.poll):
             assert isinstance(leaf, Variable)
             lo, hi = self.target.bounds(leaf._index)
-            if leaf._is_real or (lo != hi and unfixed):
+            if leaf._is_real or (lo != hi and unfixed and leaf not in unfixed):
                 return False
             if lo == hi:
                 fixed[leaf] = lo
             else:
-                unfixed.append((leaf._index, lo, hi))
-        if not unfixed or not all(map(_is_integral, program(c).calls)):
+                unfixed[leaf] = leaf._index, lo, hi
+        if not unfixed or not all(map(_is_integral, program(c, self.poll).calls)):
             return False
-        [(variable, lo, hi)] = unfixed
+        [(variable, lo, hi)] = unfixed.values()
         if c.op.name == "member" and isinstance(c.args[0], Variable):
             allowed = c.op.data if truth else complement(c.op.data, lo, hi)
         else:
@@ -161,13 +176,18 @@ class _Flattener:
     def literal(self, c: Term) -> Recursive[Literal]:
         """A literal that is true just when the constraint is."""
         if isinstance(c, Variable):
-            lo, hi = self.target.bounds(c._index)
-            return bool(lo) if lo == hi else Signed(c._index, True)
+            return self.build.literal(c._index)
         if not isinstance(c, Call):
             return bool(c)
-        if c not in self.literals:
-            self.literals[c] = yield self.new_literal(c)
-        return self.literals[c]
+        if c.op in ops.COMPARISONS and (row := row_of(self.target, c, True)) is not None:
+            if isinstance(row, bool):
+                return row
+            return self.build.literal(reified(self.target, row, self.known))
+        key = self.known.key_of(c, self.poll)
+        literal: Literal | None = self.known.find(key)
+        if literal is None:
+            literal = self.known[key] = yield self.new_literal(c)
+        return self.build.literal(*literal) if isinstance(literal, Signed) else literal
 
     def new_literal(self, c: Call) -> Recursive[Literal]:
         if not c._flags & VARIABLE:
@@ -250,15 +270,25 @@ class _Flattener:
     def function(self, e: Call, conditions: Conditions) -> Recursive[Linear]:
         if e._is_constraint:
             return as_linear((yield self.literal(e)))
-        key = (e, conditions is None)
-        if key not in self.functions:
+        key = self.known.key_of(e, self.poll)
+        found = self.earlier(key) or (conditions is not None and self.earlier((key, "if defined")))
+        if found:
+            form, is_defined = found
+        else:
             own: Conditions = None if conditions is None else []
             form = self.apply(e, (yield self.each_linear(e.args, own)), own)
-            self.functions[key] = form, own and [self.build.conjunction(own)]
-        form, own = self.functions[key]
-        if conditions is not None and own:
-            conditions += own
+            is_defined = self.build.conjunction(own) if own else True
+            kept = self.real_functions if form.is_real else self.known
+            kept[key if is_defined is True else (key, "if defined")] = form, is_defined
+        if conditions is not None and is_defined is not True:
+            conditions.append(is_defined)
         return form
+
+    def earlier(self, key: object) -> tuple[Linear, Literal] | None:
+        """What a function has been flattened to, and the literal that says that it is defined."""
+        if found := self.known.find(key):
+            return self.build.without_fixed(found[0]), found[1]
+        return self.real_functions.get(key)
 
     def apply(self, e: Call, args: list[Linear], conditions: Conditions) -> Linear:
         build, op = self.build, e.op

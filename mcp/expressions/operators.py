@@ -16,6 +16,8 @@ UNKNOWN: Interval = (0, 1)
 
 @dataclass(frozen=True, eq=False)
 class Operator:
+    """Two operators with the same `name`, `data` and `sizes` must mean the same."""
+
     name: str
     apply: Callable[..., Any]
     """The value. Raises ZeroDivisionError or IndexError where there is none."""
@@ -25,7 +27,7 @@ class Operator:
     is_total: Callable[..., bool] | None = None
     """For an operator that can be undefined: is it defined all over these intervals?"""
     data: Any = None
-    """The constant part of a global constraint, such as the rows of a table."""
+    """The constant part of a global constraint, such as the rows of a table. It is hashable."""
     sizes: tuple[int | None, ...] = ()
     """If the arguments were written as lists: the length of each, or None for a lone term."""
 

@@ -1,10 +1,19 @@
-"""Where variables were made, so that one used outside its run or its branch is noticed."""
+"""What each branch has added to the model: its variables, and what it has flattened.
+
+So a variable that is used outside its run or its branch is noticed.
+"""
 
 from __future__ import annotations
 
+from collections.abc import Collection, Iterable
 from typing import Any, NamedTuple, Protocol
 
-from .terms import Expr, Variable
+from ..polling import Poll
+from .evaluate import leaves
+from .flat import Target
+from .flatten import OnPosted, post_constraint
+from .flattened import Flattened
+from .terms import Expr, Reading, Term, Variable
 
 
 class _Node(Protocol):
@@ -31,7 +40,7 @@ class Origin:
 
     __slots__ = (
         *("run", "parent", "depth", "jump", "seen_from", "is_shared"),
-        *("variables", "checked", "aliases", "aliased"),
+        *("variables", "checked", "aliases", "aliased", "flattened"),
     )
 
     def __init__(self, run: _Run, parent: Origin | None) -> None:
@@ -52,10 +61,37 @@ class Origin:
         self.aliases: dict[Expr, Alias] = {}
         # The nearest earlier origin that has an alias.
         self.aliased: Origin = self.parent.aliased if parent and not parent.aliases else self.parent
+        self.flattened: Flattened = Flattened(parent.flattened if parent else None)
 
     def to_extend(self) -> Origin:
         """The origin of what the node that has this one adds next."""
         return Origin(self.run, self) if self.is_shared else self
+
+    def after_posting(
+        self, target: Target, constraints: Iterable[Term], poll: Poll, posted: OnPosted = None
+    ) -> Origin:
+        """Post the constraints for a node that has this origin. Returns its origin afterwards."""
+        known = Flattened(self.flattened) if self.is_shared else self.flattened
+        for c in constraints:
+            post_constraint(target, c, known, poll, posted)
+        if not (self.is_shared and known):  # most decisions and bounds add no entry
+            return self
+        origin = self.to_extend()
+        origin.flattened = known
+        return origin
+
+    def readings_in(self, e: Expr, poll: Poll) -> Collection[Reading]:
+        """Raises if one of its variables belongs to another branch."""
+        readings: dict[Reading, None] = {}
+        checked = self
+        leaf: Any
+        for leaf in leaves(e, poll):
+            if type(leaf) is not Variable:
+                readings[leaf] = None
+            elif leaf._origin is not checked:
+                self.require(leaf)
+                checked = leaf._origin
+        return readings
 
     def require(self, variable: Variable) -> None:
         made: Origin = variable._origin

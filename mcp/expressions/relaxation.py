@@ -9,6 +9,7 @@ from ..errors import Unsupported
 from .evaluate import has_reals, program
 from .flat import Flat
 from .flatten import linear_form
+from .flattened import Flattened
 from .linear import Linear
 from .operators import Interval
 from .terms import NONLINEAR, Expr, Term
@@ -36,7 +37,7 @@ def _plain_form(e: Term) -> Linear | None:
     """`e` as a linear form, if it is one at every node."""
     if isinstance(e, Expr) and (e._flags & NONLINEAR or program(e).readings):
         return None
-    return linear_form(_Anywhere(), e)
+    return linear_form(_Anywhere(), e, Flattened())
 
 
 class Cost:

@@ -2,20 +2,21 @@
 
 They are comparisons of small sums of integers, such as `s + d <= t`: alone, in a clause, or equal
 to a Boolean. The solver gets what the general way of `flatten.py` would give it, less the clauses
-that are already met. For speed, the work is done on plain tuples and in few calls.
+that are already met, and an implication in one piece if it can take that. For speed, the work is
+done on plain tuples and in few calls.
 """
 
 from __future__ import annotations
 
-from collections.abc import MutableMapping
 from math import gcd
 from typing import Any
 
-from .builder import Literal, Signed
-from .flat import FALSE, Flat, Target
+from .builder import reified
+from .flat import FALSE, Target, flat_of
+from .flattened import Flattened
 from .linear import Comparison, Linear
 from .operators import ADD, AND, EQ, GE, GT, LE, LT, MUL, NE, NOT, OR, SUB
-from .terms import NONLINEAR, Call, Expr, Term, Variable
+from .terms import NONLINEAR, Call, Term, Variable
 
 # For each operator, and then for its negation: the flat name, a sign and a bound, such that the
 # comparison is between `sign * (left - right)` and that bound.
@@ -36,30 +37,35 @@ _FEW_STEPS = range(_FEW)
 Row = tuple[str, tuple[int, ...], tuple[int, ...], int] | bool
 
 
-def post_if_common(
-    target: Target, c: Term, truth: bool, reified: MutableMapping[Expr, Literal]
-) -> bool:
+def post_if_common(target: Target, c: Term, truth: bool, known: Flattened) -> bool:
     """Post that `c` is `truth`. False, with nothing posted, if it has none of the common forms."""
     if type(c) is not Call:
         return False
     if c.op not in _FORMS:
-        if truth and c.op is OR and len(c.args) == 2 and _post_implication(target, c, reified):
+        if truth and c.op is OR and len(c.args) == 2 and _post_implication(target, c, known):
             return True
         is_short_clause = c.op is (OR if truth else AND) and len(c.args) <= _FEW
-        return is_short_clause and _post_clause(target, c, truth, reified)
-    row = _row(target, c, truth)
+        return is_short_clause and _post_clause(target, c, truth, known)
+    row = row_of(target, c, truth)
     if row is None:
         return truth and (c.op is EQ or c.op is NE) and _post_equivalence(target, c)
     if row is not True:
-        target.post(Flat(row[0], row[1:]) if row else FALSE)
+        target.post(flat_of((row[0], row[1:])) if row else FALSE)
     return True
 
 
-def _row(target: Target, c: Call, truth: bool) -> Row | None:
+def row_of(target: Target, c: Call, truth: bool) -> Row | None:
     """None unless `c` compares two small sums of integers. Fixed variables count as numbers."""
     name, factor, bound = _FORMS[c.op][not truth]
     e: Any
     e, right = c.args
+    if type(right) is Variable and type(e) is Call and e.op is ADD:
+        s, d = e.args
+        if type(s) is Variable and type(d) is int and not (s._is_real or right._is_real):
+            i, j = s._index, right._index  # `s + d <= t` is so common that it skips the loop
+            (lo, hi), (least, most) = target.bounds(i), target.bounds(j)
+            if lo != hi and least != most and i != j:
+                return name, (factor, -factor), (i, j), bound - factor * d
     waiting = [(right, -factor)]
     terms: dict[int, int] = {}
     for _ in _FEW_STEPS:
@@ -113,41 +119,38 @@ def _post_equivalence(target: Target, c: Call) -> bool:
         return False
     lo, hi = target.bounds(b._index)
     truth = (c.op is EQ) == (hi == 1)
-    row = _row(target, other, truth) if other.op in _FORMS else None
+    row = row_of(target, other, truth) if other.op in _FORMS else None
     if type(row) is not tuple or (len(row[2]) == 1 and (lo == hi or b._index in row[2])):
         return False
-    name, arguments = row[0], row[1:]
-    target.post(Flat(name, arguments) if lo == hi else Flat(name + "_reif", (*arguments, b._index)))
+    flat = (row[0], row[1:]) if lo == hi else (row[0] + "_reif", (*row[1:], b._index))
+    target.post(flat_of(flat))
     return True
 
 
-def _post_implication(target: Target, c: Call, reified: MutableMapping[Expr, Literal]) -> bool:
-    """For `implies(b, comparison)`, the commonest clause, where `b` is not fixed."""
-    unless, then = c.args
-    if not (type(unless) is Call and unless.op is NOT and type(then) is Call and then.op in _FORMS):
+def _post_implication(target: Target, c: Call, known: Flattened) -> bool:
+    """For `implies(b, comparison)` and `implies(~b, comparison)`, where `b` is not fixed."""
+    b, then = c.args
+    if not (type(then) is Call and then.op in _FORMS):
         return False
-    [b] = unless.args
-    if type(b) is not Variable or then in reified or target.bounds(b._index) != (0, 1):
+    value = 0  # of `b`, at which the comparison must hold
+    while type(b) is Call and b.op is NOT:
+        b, value = b.args[0], 1 - value
+    if type(b) is not Variable or target.bounds(index := b._index) != (0, 1):
         return False
-    row = _row(target, then, True)
-    if type(row) is not tuple or b._index in row[2]:
+    row = row_of(target, then, True)
+    if type(row) is not tuple or index in row[2]:
         return False
-    target.post(Flat("bool_clause", ((_reify(target, then, row, reified),), (b._index,))))
-    return True
-
-
-def _reify(target: Target, c: Call, row: Any, reified: MutableMapping[Expr, Literal]) -> int:
-    """A new Boolean that is true just when the comparison is."""
     name, coefficients, variables, bound = row
-    index = target.add_variable(0, 1, bool)
-    target.post(Flat(name + "_reif", (coefficients, variables, bound, index)))
-    reified[c] = Signed(index, True)
-    return index
+    if name == "int_lin_le" and "int_lin_le_if" in target.global_constraints:
+        target.post(flat_of(("int_lin_le_if", (coefficients, variables, bound, index, value))))
+        return True
+    holds = reified(target, row, known)
+    sides = ((holds,), (index,)) if value else ((index, holds), ())
+    target.post(flat_of(("bool_clause", sides)))
+    return True
 
 
-def _post_clause(
-    target: Target, c: Call, truth: bool, reified: MutableMapping[Expr, Literal]
-) -> bool:
+def _post_clause(target: Target, c: Call, truth: bool, known: Flattened) -> bool:
     """For `|` and `implies` over Booleans and comparisons, and for the negation of `&`."""
     parts = [*c.args]
     sides: tuple[dict[int, None], ...] = {}, {}  # one of the first is false, or of the second true
@@ -168,8 +171,8 @@ def _post_clause(
         elif type(part) is not Call:
             return False
         elif part.op in _FORMS:
-            if type(row := _row(target, part, True)) is tuple:
-                comparisons.append((part, wanted, row))
+            if type(row := row_of(target, part, True)) is tuple:
+                comparisons.append((wanted, row))
                 unfixed.update(row[2])
             elif row is None:
                 return False
@@ -182,13 +185,8 @@ def _post_clause(
     if len(unfixed) < 2 or is_met:
         return is_met
 
-    for part, wanted, row in comparisons:
-        if part not in reified:
-            sides[wanted][_reify(target, part, row, reified)] = None
-        elif isinstance(literal := reified[part], Signed):
-            sides[wanted == literal.positive][literal.variable] = None
-        elif literal is wanted:
-            return True
+    for wanted, row in comparisons:
+        sides[wanted][reified(target, row, known)] = None
     if sides[0].keys().isdisjoint(sides[1]):
-        target.post(Flat("bool_clause", (tuple(sides[1]), tuple(sides[0]))))
+        target.post(flat_of(("bool_clause", (tuple(sides[1]), tuple(sides[0])))))
     return True

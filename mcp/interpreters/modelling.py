@@ -8,9 +8,8 @@ from typing import Any
 from ..errors import Inconsistent, NotFixed, Unsupported
 from ..expressions import aliases
 from ..expressions.arguments import map_nested, nested_terms, variable_bounds
-from ..expressions.evaluate import evaluate, ground, program
+from ..expressions.evaluate import evaluate, ground
 from ..expressions.flat import Flat
-from ..expressions.flatten import post_constraint
 from ..expressions.origins import Origin
 from ..expressions.terms import Constraint, Expr, Reading, Term, Variable, constraint, term
 from ..polling import polled
@@ -38,8 +37,8 @@ class ModelNode:
         if self.decision is None and not self.pending:
             return self.state
         state = self.own_state()
-        for c in self.pending:
-            post_constraint(state, c, self.run.poll)
+        if self.pending:
+            self.origin = self.origin.after_posting(state, self.pending, self.run.poll)
         if not (state.propagate() if self.decision is None else state.commit(self.decision)):
             raise Inconsistent
         self.decision, self.pending = None, ()
@@ -100,13 +99,9 @@ class ModelNode:
 
     def ground(self, e: Term) -> Term:
         """`e`, with the present values in place of its search variables, statistics and bounds."""
-        if not isinstance(e, Expr):
+        if not (isinstance(e, Expr) and (readings := self.origin.readings_in(e, self.run.poll))):
             return e
-        steps = program(e, self.run.poll)
-        for leaf in polled(steps.leaves, self.run.poll):
-            if isinstance(leaf, Variable):
-                self.origin.require(leaf)
-        return ground(e, {reading: term(reading._read(self)) for reading in steps.readings})
+        return ground(e, {reading: term(reading._read(self)) for reading in readings})
 
     def eval(self, e: object) -> Any:
         if not isinstance(e, Expr):

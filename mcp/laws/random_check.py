@@ -43,6 +43,7 @@ class _Plan:
     """How a model is posted and searched."""
 
     labelled_before_posting: int
+    posted_before_labelling: int
     narrows_after_posting: bool
     posts_one_by_one: bool
     order: Sequence[int]
@@ -56,6 +57,7 @@ def _random_plan(random: Random, count: int) -> _Plan:
     labelled = random.choice([0, 0, 0, random.randint(1, count)])
     return _Plan(
         labelled_before_posting=labelled,
+        posted_before_labelling=random.choice([0, 1]),
         narrows_after_posting=not labelled and random.random() < 0.3,
         posts_one_by_one=random.random() < 0.5,
         order=random.sample(range(count), count),
@@ -121,10 +123,13 @@ def _search(model: RandomModel, plan: _Plan, xs: Sequence[Any]) -> Search[tuple[
         # In one post, so that the solver takes the wide domains but does not propagate on them.
         steps: list[Search[Any]] = [post(all_of(constraints + narrowing))]
     else:
+        early = plan.posted_before_labelling
+        late = constraints[early:]
         steps = [
-            post(all_of(narrowing)),
+            post(narrowing),
+            post(constraints[:early]),
             base_search(ordered[: plan.labelled_before_posting], val=plan.val),
-            *map(post, constraints if plan.posts_one_by_one else [all_of(constraints)]),
+            *map(post, late if plan.posts_one_by_one else [all_of(late)]),
         ]
     search = and_(steps) >> base_search(ordered, plan.var, plan.val)
     if plan.minimizes:

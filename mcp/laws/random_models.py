@@ -75,6 +75,7 @@ class _Writer:
         # Constants are fitted to this assignment, or most constraints would be plainly false.
         self.witness = [random.choice(domain.values) for domain in self.domains]
         self.depth = 0
+        self.functions: list[str] = []  # those written so far
 
     def chance(self, probability: float) -> bool:
         return self.random.random() < probability
@@ -165,6 +166,13 @@ class _Writer:
         return self.large_number() // (self.value(term) or 1) + self.random.randint(0, 1)
 
     def function(self) -> str:
+        """Often an earlier one, which the branch may have flattened already."""
+        if self.functions and self.chance(0.4):
+            return self.random.choice(self.functions)
+        self.functions.append(source := self.new_function())
+        return source
+
+    def new_function(self) -> str:
         a = self.term()
         items = self.several(self.argument if self.chance(0.6) else self.number)
         writers = [
@@ -199,6 +207,7 @@ class _Writer:
                 f"{other} != ({c})",
                 f"any_of([{other}, {c}])",
                 f"implies({c}, {other})",
+                f"implies({other}, {c})",
             ]
         )
 

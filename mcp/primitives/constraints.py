@@ -1,8 +1,12 @@
 """Adding to the model at one node."""
 
+from __future__ import annotations
+
 from ..context import Context, Primitive
 from ..expressions.terms import Constraint, Term, TermLike, term
 from ..monad import Search, pure
+
+_POSTED = pure(None)
 
 
 def post_here(c: Constraint) -> Search[None]:
@@ -11,9 +15,9 @@ def post_here(c: Constraint) -> Search[None]:
     def step(node: Context) -> Search[None]:
         node.post(c)
         node.consult()
-        return pure(None)
+        return _POSTED
 
-    return Primitive(step, ("post", c), has_no_callbacks=True)
+    return Primitive(step, ("post", c), True)
 
 
 def cheap_to_bound(e: TermLike) -> Search[Term]:

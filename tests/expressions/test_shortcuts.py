@@ -9,6 +9,7 @@ import pytest
 from mcp import *
 from mcp.expressions import flatten, shortcuts
 from mcp.expressions.evaluate import evaluate
+from mcp.solvers import find_solver
 
 from ..support import installed
 
@@ -36,6 +37,8 @@ def random_constraints(random, xs, bs):
             a | b,
             a | b | c,
             implies(holds, a),
+            implies(~holds, a),
+            holds | a,
             implies(a, b),
             implies(a & b, c),
             ~(a & ~(b | c)),
@@ -75,10 +78,17 @@ def test_both_ways_agree_with_brute_force_and_prune_alike(name, monkeypatch):
         taken.append(shortcuts.post_if_common(*arguments))
         return taken[-1]
 
+    if name == "gecode":  # an implication in one piece shares no Boolean, so it may prune less
+        solutions = [outcome(seed, solver)[1] for seed in range(300)]
+        assert sum(map(bool, solutions)) > 100
+        state = type(find_solver(solver).root(None))
+        others = state.global_constraints - {"int_lin_le_if"}
+        monkeypatch.setattr(state, "global_constraints", others)
     monkeypatch.setattr(flatten, "post_if_common", counted)
     short = [outcome(seed, solver) for seed in range(300)]
     assert sum(taken) > len(taken) / 2
     monkeypatch.setattr(flatten, "post_if_common", lambda *_: False)
+    monkeypatch.setattr(flatten, "row_of", lambda *_: None)
     assert [outcome(seed, solver) for seed in range(300)] == short
 
 

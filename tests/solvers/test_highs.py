@@ -262,3 +262,12 @@ def test_a_dense_lp_is_proved_however_wide_its_variables(highspy, reach):
     run = run_of(model)
     run.last()
     assert run.exhaustive and run.objective == pytest.approx(theirs.getObjectiveValue())
+
+
+@pytest.mark.parametrize("optimiser", [bab, restart_bab])
+def test_a_wide_objective_is_not_tried_value_by_value(optimiser):
+    def search(xs):
+        return optimiser(1000 * xs[0] + 999 * xs[1], post(sum(xs) >= 3) >> base_search(xs))
+
+    run = dfs(limit(nodes < 50, int_vars(2, 0, 3) >> search), solver="highs")
+    assert list(run) == [(0, 3)] and run.objective == 2997 and run.exhaustive

@@ -27,6 +27,7 @@ _native.GecodeState.has_relaxation = False
 _native.GecodeState.global_constraints = USUAL_GLOBALS | {
     *("disjunctive_optional", "cumulative_optional", "no_overlap_2d", "bin_packing", "regular"),
     *("global_cardinality", "n_values", "all_different_except", "all_different_except_domain"),
+    "int_lin_le_if",
     # In flatzinc.cpp
     *("int_eq_reif", "int_ne_reif", "bool_any_reif", "bool_all_reif", "bool_parity", "long_sum_eq"),
     *("long_sum_le", "int_lin_eq_domain", "int_div", "int_mod", "shared_element", "shared_table"),

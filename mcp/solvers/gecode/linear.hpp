@@ -36,6 +36,20 @@ struct LinearConstraint {
     terms.size() == 1 ? post_on_one_variable() : post_in_64_bits();
   }
 
+  // For <=, which need hold only if `condition` has that value.
+  void post_if(Gecode::BoolVar condition, bool value) {
+    using namespace Gecode;
+    if (is_small() && !is_over_booleans()) {
+      IntVarArgs xs(terms.size());
+      for (int i = 0; i < xs.size(); i++) xs[i] = home.integer(terms[i].variable);
+      Reify how = value ? imp(condition) : pmi(condition);
+      return linear(home, coefficients(), xs, value ? IRT_LQ : IRT_GR, int(constant), how);
+    }
+    truth = home.add(0, 1, true);
+    post();
+    rel(home, condition, value ? BOT_IMP : BOT_OR, home.boolean(*truth), 1);
+  }
+
   // Half the range, since Gecode also takes the difference of two such sums.
   bool is_small() const { return reach() <= Gecode::Int::Limits::max / 2; }
 
@@ -89,10 +103,15 @@ struct LinearConstraint {
     else if (!holds) home.fail();
   }
 
+  Gecode::IntArgs coefficients() const {
+    Gecode::IntArgs found(terms.size());
+    for (int i = 0; i < found.size(); i++) found[i] = terms[i].coefficient;
+    return found;
+  }
+
   void post_by_gecode() {
     int n = terms.size();
-    Gecode::IntArgs coefficients(n);
-    for (int i = 0; i < n; i++) coefficients[i] = terms[i].coefficient;
+    Gecode::IntArgs coefficients = this->coefficients();
     auto post_on = [&](auto xs, auto variable_at) {
       for (int i = 0; i < n; i++) xs[i] = (home.*variable_at)(terms[i].variable);
       if (truth) linear(home, coefficients, xs, relation, int(constant), eqv(home.boolean(*truth)));

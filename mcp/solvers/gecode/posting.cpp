@@ -1,5 +1,5 @@
 // Flat constraints, as Gecode's own.
-#include <map>
+#include <unordered_map>
 #include <vector>
 
 #include "linear.hpp"
@@ -9,16 +9,21 @@ using namespace Gecode;
 
 namespace {
 
-template <IntRelType relation, bool is_reified>
-void post_linear(const Arguments& a) {
+LinearConstraint linear_in(const Arguments& a, IntRelType relation) {
   IntArgs coefficients = a.numbers(0), variables = a.numbers(1);
   if (coefficients.size() != variables.size())
     throw nb::value_error("a sum needs a coefficient for each of its variables");
   LinearConstraint constraint{a.home, {}, relation, a.number(2), {}};
-  if (is_reified) constraint.truth = a.number(3);
   constraint.terms.reserve(variables.size());
   for (int i = 0; i < variables.size(); i++)
     constraint.terms.push_back({coefficients[i], variables[i]});
+  return constraint;
+}
+
+template <IntRelType relation, bool is_reified>
+void post_linear(const Arguments& a) {
+  LinearConstraint constraint = linear_in(a, relation);
+  if (is_reified) constraint.truth = a.number(3);
   constraint.post();
 }
 
@@ -74,13 +79,14 @@ void post_table(const Arguments& a) {
   extensional(a.home, xs, rows);
 }
 
-const std::map<std::string, void (*)(const Arguments&)> POSTERS = {
+const std::unordered_map<std::string, void (*)(const Arguments&)> POSTERS = {
     {"int_lin_le", post_linear<IRT_LQ, false>},
     {"int_lin_eq", post_linear<IRT_EQ, false>},
     {"int_lin_ne", post_linear<IRT_NQ, false>},
     {"int_lin_le_reif", post_linear<IRT_LQ, true>},
     {"int_lin_eq_reif", post_linear<IRT_EQ, true>},
     {"int_lin_ne_reif", post_linear<IRT_NQ, true>},
+    {"int_lin_le_if", [](auto& a) { linear_in(a, IRT_LQ).post_if(a.boolean(3), a.number(4)); }},
     {"bool_clause", [](auto& a) { clause(a.home, BOT_OR, a.booleans(0), a.booleans(1), 1); }},
     {"set_in", [](auto& a) { dom(a.home, a.integer(0), a.set(1)); }},
     {"set_in_reif", [](auto& a) { dom(a.home, a.integer(0), a.set(1), eqv(a.boolean(2))); }},

@@ -35,6 +35,11 @@ struct Arguments {
   }
 
   static IntArgs numbers_in(nb::handle sequence) {
+    if (PyTuple_CheckExact(sequence.ptr())) {  // which needs no iterator
+      IntArgs found(PyTuple_GET_SIZE(sequence.ptr()));
+      for (int i = 0; i < found.size(); i++) found[i] = to_int(PyTuple_GET_ITEM(sequence.ptr(), i));
+      return found;
+    }
     IntArgs found;
     for (nb::handle item : sequence) found << to_int(item);
     return found;
