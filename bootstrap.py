@@ -43,6 +43,7 @@ def main(arguments: list[str]) -> int:
         sys.exit("monadic-cp needs Python 3.11 or later.")
     wanted = {Path(argument).name for argument in arguments[:2]}
     extras = "[bench]" if "run.py" in wanted else "[laws,parallel]"
+    extras = "[course]" if "build.py" in wanted else extras
     set_up("[dev]" if wanted & NEED_EVERYTHING else extras)
     command = [str(PYTHON), *arguments]
     if os.name != "nt":

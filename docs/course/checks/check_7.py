@@ -1,29 +1,37 @@
 import itertools
 
-from hypothesis import given
-from hypothesis import strategies as st
-from marking import *
-
-from mcp import *
 from mcp.laws import check_transformer
 
-
-@seeded
-@given(st.integers(0, 4), small_lists)
-def test_skip(answers, k, values):
-    search = answers["Skip"](k)(choose(values) | fail)
-    found, run = run_of(search | search)
-    assert found == values[k:] * 2, "each start must count for itself, and only solutions"
-    assert run.exhaustive, "a skipped solution is a failure, not a prune"
+from .cases import LISTS, twice
+from .marking import expect, same
 
 
-@seeded
-@given(st.lists(st.sampled_from([0, 1, None]), max_size=6))
-def test_no_repeats(answers, values):
-    search = answers["NoRepeats"]()(choose(values) >> (lambda v: pure(v) | fail))
-    same(found_by(search | search), [v for v, _ in itertools.groupby(values)] * 2)
+def expect_protocol(checker, transformer):
+    checker.evaluate(f"check_transformer({transformer}, filters=True, examples=10)")
 
 
-def test_they_keep_the_protocol(answers):
-    for transformer in (answers["Skip"](1), answers["NoRepeats"]()):
-        check_transformer(transformer, filters=True, examples=15)
+def check_Skip(checker):
+    for values, k in itertools.product(LISTS, [1, 0, 2, 4]):
+        run = checker.gives(f"Skip({k})(choose({values}))", values[k:])
+        expect(run.exhaustive, "a skipped solution is a failure, not a prune")
+    found, _ = checker.run("Skip(1)(alt(fail, pure('a'), prune, pure('b')))")
+    same(found, ["b"], "only solutions count")
+    checker.keep_as_example()
+    found, _ = checker.run("twice(Skip(1)(choose('ab')))", "bfs")
+    same(found, ["b", "b"], "each start must count for itself")
+    expect_protocol(checker, "Skip(1)")
+
+
+def check_NoRepeats(checker):
+    for values in [*LISTS, [0, 1, 0], [0, 0, 0], [None], [None, None, 0], [(), (), False, "", ""]]:
+        expected = [v for v, _ in itertools.groupby(values)]
+        run = checker.gives(f"NoRepeats()(choose({values}))", expected)
+        expect(run.exhaustive, "a repeated solution is a failure, not a prune")
+    found, _ = checker.run("NoRepeats()(choose([[1], [1]]))")
+    same(found, [[1]], "two solutions can be equal, and yet not be the same object")
+    found, _ = checker.run("NoRepeats()(alt(pure('a'), fail, pure('a'), pure('b')))")
+    same(found, ["a", "b"], "only solutions count")
+    checker.keep_as_example()
+    found, _ = checker.run("twice(NoRepeats()(choose('aa')))", "bfs")
+    same(found, ["a", "a"], "each start must remember for itself")
+    expect_protocol(checker, "NoRepeats()")

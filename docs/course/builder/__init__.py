@@ -1,0 +1,1 @@
+"""Makes the site and the kit. Their only source is the lessons' Markdown."""
