@@ -16,7 +16,18 @@ setup(
                 f"{HERE}/{name}.cpp"
                 for name in ("module", "posting", "packing", "values", "flatzinc", "runtime")
             ],
-            depends=[f"{HERE}/{name}.hpp" for name in ("linear", "posting", "space", "watchdog")],
+            depends=[
+                f"{HERE}/{name}.hpp"
+                for name in (
+                    "formulas",
+                    "linear",
+                    "picker",
+                    "posting",
+                    "space",
+                    "subtree",
+                    "watchdog",
+                )
+            ],
             include_dirs=[
                 str(NANOBIND / folder) for folder in ("include", "src", "ext/robin_map/include")
             ],

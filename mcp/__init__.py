@@ -21,6 +21,7 @@ from .expressions.functions import (
     not_,
     size,
     ub,
+    weight,
 )
 from .expressions.globals import (
     all_different,
@@ -38,6 +39,7 @@ from .expressions.globals import (
 )
 from .expressions.terms import Expr, Variable
 from .generators import do, stream
+from .heuristics.choices import least, prefer
 from .interpreters.queues import Queue
 from .monad import Search, alt, choose, defer, fail, guard, prune, pure
 from .naming import combinator
@@ -70,15 +72,14 @@ from .solvers.trailing import Report, Trail, TrailingSolver
 from .strategies.beam import beam
 from .strategies.distinct import distinct
 from .strategies.lns import lns
+from .strategies.restarts import geom_restart, luby_restart
 from .transformers.and_ import and_
 from .transformers.ifthenelse import ifthenelse
 from .transformers.iteration import (
     for_,
-    geom_restart,
     iterative_deepening,
     iterative_restart,
     lds,
-    luby_restart,
     restart_flip,
 )
 from .transformers.limits import dbs, exh_once, hotstart, limit, once
@@ -112,7 +113,8 @@ __all__ = [
     "no_overlap", "cumulative", "circuit", "inverse", "count", "lex_less",
     "regular", "global_cardinality", "bin_packing", "no_overlap_2d", "n_values",
     # Primitives
-    "base_search", "branch_fractional", "and_", "or_", "portfolio", "restart", "ifthenelse",
+    "base_search", "least", "prefer", "weight",
+    "branch_fractional", "and_", "or_", "portfolio", "restart", "ifthenelse",
     "let", "assign", "priority", "objective", "distinct", "tap",
     "depth", "discrepancies", "nodes", "failures", "solutions", "elapsed",
     # Derived combinators

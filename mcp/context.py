@@ -67,6 +67,12 @@ class Context(Node, Protocol):
     def count_restart(self) -> None:
         """Add one to `stats.restarts`."""
 
+    def failures_left(self) -> int | None:
+        """After how many more failures a condition around the node can change, if one is known."""
+
+    def count_failures(self, count: int) -> None:
+        """Count failures that a solver met by itself, for the run and for the scopes around."""
+
     # Only for `let`, `assign` and the optimisers.
 
     def _let(self, name: str, value: object) -> SearchVariable: ...

@@ -7,12 +7,12 @@ from typing import Any, NoReturn, cast
 
 from returns.maybe import Maybe, Nothing, Some
 
+from .budgets import BudgetedLoop
 from .context import Labelling, SearchVariable
 from .errors import TimeUp
 from .expressions import operators as ops
 from .expressions.evaluate import program
 from .expressions.terms import Call, Term, Variable
-from .interpreters.loop import Loop
 from .interpreters.node import TreeNode
 from .interpreters.queues import Queue
 from .interpreters.scopes import Scope, overrides
@@ -144,7 +144,7 @@ class _Messenger:
 
     def __init__(self, real: Transformer, scope: ObservedScope, observer: Observer) -> None:
         self.real, self.scope, self.observer = real, scope, observer
-        self.root_local = real.root_local
+        self.root_local, self.__wrapped__ = real.root_local, real
 
     def __getattr__(self, message: str) -> Any:
         if message != "eval" and not overrides(self.real, message):
@@ -173,7 +173,7 @@ class _ObservedQueue(Queue[TreeNode]):
         return len(self.real)
 
 
-class ObservedLoop(Loop):
+class ObservedLoop(BudgetedLoop):
     def __init__(self, queue: Queue[TreeNode], seed: int, observer: Observer) -> None:
         super().__init__(_ObservedQueue(queue, self), seed)
         self.observer, self.poll = observer, observer.poll

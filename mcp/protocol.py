@@ -10,7 +10,7 @@ from __future__ import annotations
 
 import dataclasses
 import enum
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, NamedTuple, Protocol, TypeVar
 
 from .expressions.terms import Constraint, Expr, Reading
@@ -72,6 +72,13 @@ class Node(Protocol):
 
     def now(self) -> float:
         """The clock, in seconds. Unlike the `time` module, it reads the same in a replay."""
+
+    def decisions(self) -> Sequence[Constraint] | None:
+        """In `init`: the constraint that each child adds, if those tell all that sets it apart.
+
+        None for a choice of searches, for a decision on a variable made inside the scope, and
+        below a `let` or a transformer with a record inside it, whose state siblings share.
+        """
 
 
 class Transformer:

@@ -10,12 +10,12 @@ from typing import Any, Generic, Protocol, Self, TypedDict, TypeVar, Unpack, cas
 
 from returns.maybe import Maybe, Nothing, Some
 
+from .budgets import BudgetedLoop
 from .compiler import CompilingLoop
 from .currying import curried
 from .engine import Engine
 from .errors import TimeUp
 from .expressions.terms import integer
-from .interpreters.loop import Loop
 from .interpreters.queues import Fifo, Heap, Queue, Stack
 from .monad import Search
 from .observing import ObservedLoop, Observer
@@ -202,8 +202,10 @@ def interpreter(new_queue: Callable[[], Queue[Any]], name: str = "interpreter") 
         queue, seed = new_queue(), integer(seed, "seed")
         if type(queue) not in (Stack, Fifo, Heap):
             queue = CheckedQueue(queue)
-        if observer is None:
-            loop = Loop(queue, seed) if compiled is False else CompilingLoop(queue, seed, compiled)
+        if observer is None and compiled is False:
+            loop = BudgetedLoop(queue, seed)
+        elif observer is None:
+            loop = CompilingLoop(queue, seed, compiled)
         elif isinstance(observer, Observer):
             loop = ObservedLoop(queue, seed, observer)
         else:

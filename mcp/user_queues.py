@@ -48,6 +48,9 @@ class QueuedNode:
     def now(self) -> float:
         return self._node.now()
 
+    def decisions(self) -> None:
+        return None
+
     def consult(self) -> State:
         """The node's state; if that is inconsistent, the state of its parent."""
         return self._propagated().state

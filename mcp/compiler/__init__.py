@@ -1,7 +1,7 @@
 """Static composition: one generated Python loop for a whole chain of transformers.
 
-`methods` reads a transformer's own source, `inline` turns a method into a template, `chain` fills
-the templates in for one chain of scopes, and `skeleton` is the loop around them.
+`inline` turns a transformer's own method into a template, `chain` fills the templates in for one
+chain of scopes, and `skeleton` is the loop around them.
 """
 
 from __future__ import annotations
@@ -11,11 +11,15 @@ import linecache
 from collections.abc import Callable, Generator
 from typing import Any, cast
 
+from ..budgets import BudgetedNode, PlannedScope
+from ..context import Labelling
 from ..interpreters.node import TreeNode
 from ..interpreters.queues import Queue, Stack
 from ..interpreters.scopes import Scope
+from ..monad import Search
 from .chain import ChainWriter
 from .skeleton import GLOBALS
+from .subtree import search_to_a_solution
 from .support import FusedSupport
 
 Fused = Callable[[TreeNode], Generator[object, None, TreeNode | None]]
@@ -40,7 +44,7 @@ class _Site:
         self.is_refused = False  # its chain is too long to be worth fusing
 
 
-class _CompiledScope(Scope[TreeNode]):
+class _CompiledScope(PlannedScope):
     """A scope with the compiler's notes. Most scopes never get any."""
 
     site: _Site | None = None
@@ -74,6 +78,15 @@ class CompilingLoop(FusedSupport):
                 node = yield from visits
             if node and (solution := self.visit(node)):
                 yield solution._value
+
+    def label(self, node: TreeNode, s: Labelling) -> Search[object]:
+        """A scope that lasts for one restart gets no fused loop, so it goes native from here."""
+        is_plain = type(node) is BudgetedNode and isinstance(self.queue, Stack)
+        if s._subtree is not None and self.is_compiling and is_plain:
+            scope = cast(_CompiledScope, node.scope)
+            if (scope.site or _site_of(scope)).bind is None and (limits := self.limits_below(node)):
+                return search_to_a_solution(self, node, s, limits)
+        return super().label(node, s)
 
     def fused_for(self, scope: Any) -> Fused | None:
         if scope.fused is None:

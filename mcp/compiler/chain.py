@@ -8,6 +8,7 @@ from __future__ import annotations
 from itertools import islice
 from typing import Any
 
+from ..budgets import BudgetedNode, plan_of
 from ..context import SearchVariable
 from ..expressions import operators as ops
 from ..expressions.evaluate import program
@@ -61,8 +62,9 @@ class ChainWriter:
             init,
             is_stack=self.is_stack,
             allows_subtree=self.allows_subtree and not (failing or deriving),
+            has_plan=plan_of(scope).is_known,
             polls=self.loop.poll is not None,
-            is_tracked=self.loop.node_type is not TreeNode,
+            is_tracked=self.loop.node_type is not BudgetedNode,
             tracks_paths=self.loop.tracks_paths,
         )
 

@@ -12,8 +12,8 @@ import functools
 from string import Template
 from typing import Any, NamedTuple
 
+from ..methods import Method, read_method
 from ..protocol import REPLIES, Go, Post
-from .methods import Method, read_method
 
 # What each message is given, in the names of the fused loop.
 ARGUMENTS = {

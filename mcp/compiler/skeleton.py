@@ -10,12 +10,14 @@ import functools
 
 from ..context import Labelling
 from ..errors import Inconsistent
+from ..expressions.branchings import Branching
 from ..interpreters.loop import DONE
 from ..monad import Pure, fail, prune
 from ..protocol import FAILURE, REPLIES
 from .subtree import search_subtree
 
 GLOBALS = {
+    "Branching": Branching,
     "Inconsistent": Inconsistent,
     "Labelling": Labelling,
     "Pure": Pure,
@@ -129,6 +131,7 @@ def fused_source(
     *,
     is_stack: bool,
     allows_subtree: bool,
+    has_plan: bool,
     polls: bool,
     is_tracked: bool,
     tracks_paths: bool,
@@ -144,6 +147,7 @@ def fused_source(
     if init:
         sections["init"] = [
             "derived = dict(node.records), dict(node.records)",
+            "loop.branching = Branching(picked[1:], search._variables)",
             "for index, records in enumerate(derived):",
             *(f"    {line}" for line in init),
         ]
@@ -152,6 +156,12 @@ def fused_source(
         sections["subtree"] = [
             "if search._subtree is not None:",
             "    search = yield from search_subtree(loop, node, search)",
+            "    break",
+        ]
+    elif is_stack and has_plan:
+        sections["subtree"] = [
+            "if search._subtree is not None and (limits := loop.limits_below(node)):",
+            "    search = yield from search_subtree(loop, node, search, limits)",
             "    break",
         ]
     if is_tracked:

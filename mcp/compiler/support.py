@@ -4,21 +4,24 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-from ..interpreters.loop import Loop
+from ..budgets import BudgetedLoop, plan_of
 from ..interpreters.node import TreeNode
 from ..interpreters.queues import Queue
 from ..interpreters.scopes import Instance
 from ..protocol import FAILURE
-from ..solvers.native import Subtree
+from ..solvers.native import Limits, Subtree
+
+_NODES_BETWEEN_TRIES = 64
 
 
-class FusedSupport(Loop):
-    __slots__ = ("is_in_subtree",)
+class FusedSupport(BudgetedLoop):
+    __slots__ = ("is_in_subtree", "asks_again_at")
     tracks_paths = False  # must fused loops note the way to each node?
 
     def __init__(self, queue: Queue[TreeNode], seed: int) -> None:
         super().__init__(queue, seed)
         self.is_in_subtree = False  # a native solver holds open nodes that are not in the queue
+        self.asks_again_at = 0  # a count of nodes
 
     def is_finished(self) -> bool:
         return super().is_finished() and not self.is_in_subtree
@@ -29,6 +32,15 @@ class FusedSupport(Loop):
 
     def send_failure(self, instance: Instance, node: TreeNode) -> None:
         self.store_record(instance, self.exit(instance, node, FAILURE), "exit on failure")
+
+    def limits_below(self, node: TreeNode) -> Limits | None:
+        """How far a native solver may search. After a refusal it is not worked out for a while."""
+        if self.nodes < self.asks_again_at or not (plan := plan_of(node.scope)).is_known:
+            return None
+        limits = plan.limits(node, may_mark=not self.tracks_paths)
+        if limits is None:
+            self.asks_again_at = self.nodes + _NODES_BETWEEN_TRIES
+        return limits
 
     # Hooks for parallel search
 

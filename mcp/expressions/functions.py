@@ -111,7 +111,7 @@ def within(x: TermLike, allowed: ranges.Ranges) -> Expr:
 
 
 class DomainReading(Reading):
-    """`lb`, `ub` or `size` of a term."""
+    """`lb`, `ub`, `size` or `weight` of a term."""
 
     __slots__ = ("name", "of")
 
@@ -127,6 +127,9 @@ class DomainReading(Reading):
             return (node.read(leaf),) * 2
 
         e = self.of
+        if self.name == "weight":
+            lo, hi = leaf_bounds(e)  # type: ignore[arg-type]
+            return 1 if lo == hi else max(node.consult().weight(e._index), 1)  # type: ignore[union-attr]
         if self.name != "size" and node.objective.relaxed is not None:
             bound = node.objective.relaxed_bound(node, e, is_upper=self.name == "ub")
             if bound is not None:
@@ -157,3 +160,13 @@ def ub(x: TermLike) -> Expr:
 def size(x: TermLike) -> Expr:
     """How many values a variable has left. For other expressions, the width of the bounds."""
     return DomainReading("size", term(x))
+
+
+def weight(x: Variable) -> Expr:
+    """How many constraints and failures a variable has been part of, as `dom_w_deg` counts them.
+
+    It is at least 1, and it is 1 for a variable that is fixed.
+    """
+    if not isinstance(x, Variable):
+        raise TypeError(f"weight takes one variable, not {x!r}: add up the weights of several")
+    return DomainReading("weight", x)

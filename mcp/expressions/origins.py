@@ -40,7 +40,7 @@ class Origin:
 
     __slots__ = (
         *("run", "parent", "depth", "jump", "seen_from", "is_shared"),
-        *("variables", "checked", "aliases", "aliased", "flattened"),
+        *("variables", "checked", "aliases", "aliased", "flattened", "let_depth"),
     )
 
     def __init__(self, run: _Run, parent: Origin | None) -> None:
@@ -57,6 +57,7 @@ class Origin:
         self.seen_from: Origin | None = None
         self.is_shared = parent is None  # once two nodes have it, it does not change
         self.variables: list[Variable] = []
+        self.let_depth: int = parent.let_depth if parent else 0  # of the latest with a `let`
         self.checked: tuple[object, ...] = ()  # the latest tuples that `has_all` has passed
         self.aliases: dict[Expr, Alias] = {}
         # The nearest earlier origin that has an alias.

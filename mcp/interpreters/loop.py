@@ -6,10 +6,11 @@ observer and parallel search are subclasses, which override some of its steps.
 
 from __future__ import annotations
 
-from collections.abc import Callable, Generator, Iterable, Sequence
+from collections.abc import Callable, Generator, Iterable, Mapping, Sequence
 
 from ..context import Branch, Labelling, Primitive
 from ..errors import Inconsistent, bad_reply
+from ..expressions.branchings import Branching
 from ..expressions.evaluate import program
 from ..expressions.terms import Constraint, Expr, Term, constraint
 from ..generators import Pause, Resume
@@ -126,7 +127,7 @@ class Loop(RunState[TreeNode]):
         if type(s) is Primitive:
             self.recipient, self.shown = None, node
             try:
-                built = s._step(node)
+                built = s._step(node)  # type: ignore[arg-type]  # `budgets` adds two methods
             finally:
                 self.shown = None
         else:
@@ -164,6 +165,8 @@ class Loop(RunState[TreeNode]):
         decisions: Sequence[Decision | Term],
     ) -> Search[object]:
         """Queue a child for each search, with its decision if it has one."""
+        if node.scope.on_init:
+            self.branching = Branching(decisions, getattr(searches[0], "_variables", ()))
         children = self.children(node, enumerate(searches), len(searches))
         for child, decision in zip(children, decisions):  # noqa: B905
             if isinstance(decision, tuple):
@@ -179,7 +182,6 @@ class Loop(RunState[TreeNode]):
     def children(
         self, node: TreeNode, numbered: Iterable[tuple[int, Search[object]]], among: int
     ) -> list[TreeNode]:
-        listeners = list(items(node.scope.on_init))[::-1] if node.scope.on_init else ()
         children = []
         for index, search in numbered:
             child = node.fork()
@@ -187,13 +189,17 @@ class Loop(RunState[TreeNode]):
             child.depth += 1
             child.discrepancies += index
             child.tree_fraction /= among
-            if listeners:
-                child.records = records = dict(node.records)
-                for instance in listeners:
-                    self.recipient = instance
-                    records[instance.slot] = instance.transformer.init(node.local, node, index)
+            if node.scope.on_init:
+                child.records = self.records_of_child(node, index)
             children.append(child)
         return children
+
+    def records_of_child(self, node: TreeNode, index: int) -> Mapping[int, object]:
+        records = dict(node.records)
+        for instance in list(items(node.scope.on_init))[::-1]:
+            self.recipient = instance
+            records[instance.slot] = instance.transformer.init(node.local, node, index)
+        return records
 
     # Into scopes
 
@@ -212,6 +218,8 @@ class Loop(RunState[TreeNode]):
             return _search_in(reply, owner, "start")
         if scope.phase is scope:
             self.open_phase(node, scope)
+        if scope.on_init is not outside.on_init:
+            scope.origin, node.origin.is_shared = node.origin, True
         node.scope, node.then = scope, None
         if scope.on_enter is outside.on_enter:
             return scoped._body

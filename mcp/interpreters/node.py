@@ -4,13 +4,13 @@ from __future__ import annotations
 
 import math
 import time
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from random import Random
 from typing import Self, TypeVar
 
 from ..context import SearchVariable
 from ..expressions.origins import Origin
-from ..expressions.terms import Term
+from ..expressions.terms import Constraint, Term
 from ..monad import Search
 from ..objectives import NO_OBJECTIVE, Objective
 from ..protocol import StatisticReading, Stats
@@ -86,6 +86,17 @@ class TreeNode(ModelNode):
     def now(self) -> float:
         return time.monotonic()
 
+    def decisions(self) -> Sequence[Constraint] | None:
+        scope, recipient = self.scope, self.run.recipient
+        while scope.owner.slot > (recipient.slot if recipient else 0):
+            acts = scope.on_success or scope.on_enter is not scope.parent.on_enter
+            if acts and scope.owner.record is not None:
+                return None
+            scope = scope.parent
+        if not (scope.origin and self.run.branching) or self.origin.let_depth > scope.origin.depth:
+            return None
+        return self.run.branching.constraints(since=scope.origin)
+
     def statistic(self, reading: StatisticReading) -> object:
         """Its value for the scope that the present message is for, or else for the run."""
         run, recipient = self.run, self.run.recipient
@@ -129,6 +140,8 @@ class TreeNode(ModelNode):
         self.objective = self.objective.replaced(self, cost, is_negated, guides_solver)
 
     def _let(self, name: str, value: object) -> SearchVariable:
+        self.origin = self.origin.to_extend()
+        self.origin.let_depth = self.origin.depth
         return SearchVariable(name, value, self.run)
 
     def _assign(self, variable: SearchVariable, value: object) -> None:

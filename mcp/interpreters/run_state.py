@@ -4,6 +4,7 @@ from random import Random
 from typing import Generic, TypeVar
 
 from ..engine import Engine
+from ..expressions.branchings import Branching
 from .scopes import Instance
 
 N = TypeVar("N")  # the type of the nodes
@@ -12,7 +13,7 @@ N = TypeVar("N")  # the type of the nodes
 class RunState(Engine, Generic[N]):
     """The part of the loop that its nodes use."""
 
-    __slots__ = ("random", "learned", "is_ranked", "recipient", "shown")
+    __slots__ = ("random", "learned", "is_ranked", "recipient", "shown", "branching")
 
     def __init__(self, seed: int, is_ranked: bool) -> None:
         super().__init__()
@@ -21,3 +22,4 @@ class RunState(Engine, Generic[N]):
         self.is_ranked = is_ranked
         self.recipient: Instance | None = None  # of the message that is being sent
         self.shown: N | None = None  # the node whose domains `x.lb` reads
+        self.branching: Branching | None = None  # the one for which `init` is being sent

@@ -11,6 +11,7 @@ from typing import Any, Generic, TypeAlias, TypeVar
 
 from ..expressions.evaluate import program
 from ..expressions.functions import DomainReading
+from ..expressions.origins import Origin
 from ..expressions.terms import Expr, Term
 from ..linked import Linked, items
 from ..monad import Search
@@ -47,7 +48,7 @@ class Scope(Generic[N]):
     __slots__ = (
         *("parent", "then", "owner", "level", "slots"),
         *("on_enter", "on_failure", "on_prune", "on_init", "on_success", "counting"),
-        *("success_handler", "phase", "open", "saved_root", "entering", "posted"),
+        *("success_handler", "phase", "open", "saved_root", "entering", "posted", "origin"),
     )
 
     def __init__(
@@ -76,6 +77,7 @@ class Scope(Generic[N]):
         self.open = 1 if parent else 2
         self.saved_root: N | None = None  # of a phase: a copy of the node where it started
 
+        self.origin: Origin | None = None  # of one that is sent `init`: where it started
         self.entering: list[Scope[N]] | None = None
         self.posted: tuple[object, Term] = None, True  # its latest `Post`, and that with its values
 

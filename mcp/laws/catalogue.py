@@ -13,9 +13,10 @@ from ..monad import Search, alt, choose, defer, fail, guard, prune, pure
 from ..protocol import statistic
 from ..run import best_first, bfs, dfs
 from ..strategies.distinct import distinct
+from ..strategies.restarts import geom_restart, luby_restart
 from ..transformers.and_ import and_
 from ..transformers.ifthenelse import ifthenelse
-from ..transformers.iteration import geom_restart, iterative_deepening, lds, luby_restart
+from ..transformers.iteration import iterative_deepening, lds
 from ..transformers.limits import dbs, exh_once, limit, once
 from ..transformers.optimisation import bab, dicho, maximize, restart_bab
 from ..transformers.or_ import or_

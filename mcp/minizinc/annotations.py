@@ -12,7 +12,8 @@ from typing import Any
 from ..expressions.terms import Variable
 from ..monad import Search, pure
 from ..primitives.variables import let
-from ..transformers.iteration import for_, geom_restart, iterative_restart, luby_restart
+from ..strategies.restarts import geom_restart, luby_restart
+from ..transformers.iteration import for_, iterative_restart
 from ..transformers.statistics import failures
 from .flatzinc import Call, Declared, FlatZinc
 from .model import Model

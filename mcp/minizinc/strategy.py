@@ -12,8 +12,8 @@ from ..primitives.model import value
 from ..primitives.tap import tap
 from ..run import best_first, dfs
 from ..strategies.distinct import distinct
+from ..strategies.restarts import geom_restart
 from ..transformers.and_ import and_
-from ..transformers.iteration import geom_restart
 from ..transformers.limits import exh_once
 from ..transformers.optimisation import bab, maximize
 from .annotations import RESTARTS, Builder, has_combinators, parts, words_in

@@ -26,15 +26,14 @@ from ..primitives.tap import tap
 from ..primitives.variables import assign
 from ..strategies.distinct import distinct
 from ..strategies.lns import lns
+from ..strategies.restarts import geom_restart, luby_restart
 from ..transformers import statistics
 from ..transformers.and_ import and_
 from ..transformers.ifthenelse import ifthenelse
 from ..transformers.iteration import (
-    geom_restart,
     iterative_deepening,
     iterative_restart,
     lds,
-    luby_restart,
     restart_flip,
 )
 from ..transformers.limits import dbs, exh_once, hotstart, limit, once

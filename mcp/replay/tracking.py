@@ -9,6 +9,7 @@ from collections.abc import Callable, Iterable, Sequence
 from random import Random
 from typing import Any, Self
 
+from ..budgets import BudgetedNode
 from ..compiler import CompilingLoop
 from ..context import Labelling, SearchVariable
 from ..expressions.flat import Flat
@@ -36,7 +37,7 @@ class Touch(enum.Enum):
     RUN = enum.auto()  # it reads the statistics or the notes of the whole run
 
 
-class TrackedNode(TreeNode):
+class TrackedNode(BudgetedNode):
     __slots__ = ("path", "length", "search_variables", "checkpoint")
     run: TrackingLoop
 

@@ -60,6 +60,8 @@ class State(ABC):
     _prefers_bounds = False
     # Do the same steps leave the same domains, whatever the solver has been asked before?
     _is_repeatable = True
+    # Of a native solver: `picker` with a fourth argument, a `native.Heuristic`.
+    _heuristic_picker: Callable[..., Picker | None] | None = None
 
     @abstractmethod
     def copy(self) -> Self:

@@ -1,58 +1,250 @@
 """Large neighbourhood search."""
 
-from collections.abc import Iterable
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass
+from functools import partial
 from math import inf
+from random import Random
 from typing import Any
 
 from ..context import Context, primitive
 from ..currying import curried_combinator
-from ..expressions.arguments import terms
-from ..expressions.functions import all_of, lb, ub
-from ..expressions.terms import Expr, Term, TermLike
-from ..monad import Search, prune
+from ..expressions.arguments import conjunction, flat, in_shape, ordered, shape_of, terms
+from ..expressions.evaluate import has_reals
+from ..expressions.functions import lb, ub
+from ..expressions.terms import Call, Expr, Term, TermLike, term
+from ..monad import Search, fail, prune, pure, require_function
 from ..primitives.base_search import base_search
-from ..primitives.constraints import cheap_to_bound
+from ..primitives.constraints import cheap_to_bound, post_here
 from ..primitives.objective import objective
 from ..primitives.variables import assign, let
+from ..protocol import PRUNED, Node, Status, Stop, Transformer
 from ..transformers.limits import limit
-from ..transformers.or_ import or_
-from ..transformers.portfolio import portfolio
 from ..transformers.post import post
-from ..transformers.restart import restart
 from ..transformers.statistics import failures
+from .neighbourhoods import Experience, favoured
+
+Neighbourhood = Callable[[Any, float, Random], Any]
 
 
 @curried_combinator
 def lns(
-    obj: TermLike, xs: Iterable[TermLike], s: Search[Any], *, keep: float = 0.7, budget: int = 100
+    obj: TermLike,
+    xs: Iterable[TermLike],
+    s: Search[Any],
+    *,
+    keep: float = 0.7,
+    budget: TermLike = 100,
+    neighbourhoods: Iterable[Neighbourhood] | None = None,
+    initial: Iterable[TermLike | None] | None = None,
+    maximize: bool = False,
 ) -> Search[Any]:
     """Large neighbourhood search. It runs until an outer limit stops it, or it has a proof.
 
-    Each round fixes each of `xs` to its value in the best solution, with probability `keep`, and
-    searches the rest for `budget` failures. Until there is a solution the budget doubles.
+    Each round keeps a part of the current solution, and searches the rest for `budget` failures.
+    By default it fixes each of `xs` with probability `keep`. A neighbourhood `f(values, size,
+    random)` returns the constraints to keep instead, or a search to run before `s`. `size` is the
+    share to set free: it starts at `1 - keep`, and adapts. `initial` is a first solution to try.
     """
-    if not 0 <= keep <= 1 or not budget > 0:
+    if not 0 <= keep <= 1 or not (isinstance(budget, Expr) or term(budget) > 0):
         raise ValueError(f"lns needs 0 <= keep <= 1 and budget > 0, not {keep} and {budget}")
-    es = terms(xs, "lns", any_order=True)
-    labelled = s << base_search([obj])
+    if callable(neighbourhoods):
+        raise TypeError("lns takes a list of neighbourhoods: write neighbourhoods=[f]")
+    fs = tuple(require_function(f, "lns") for f in ordered(neighbourhoods or (), "lns"))
+    es = terms(flat(xs), "lns", any_order=not fs and initial is None)
+    hint = None if initial is None else post_here(_equal_to(es, initial))
+    cost = -term(obj) if maximize else term(obj)
 
-    def rounds(cost: Term, best: Expr, incumbent: Expr, patience: Expr) -> Search[Any]:
-        remember = assign(best, obj) >> assign(incumbent, [(lb(e), ub(e)) for e in es])
-        improve = labelled << remember
+    def search(bounded: Term, best: Expr, cutoff: Expr, current: Expr) -> Search[Any]:
+        problem = _Problem(cost, bounded, es, shape_of(xs), s, fs, keep, term(budget))
+        return _Rounds(problem, best, cutoff, current).beginning(hint)
 
-        def neighbourhood(node: Context) -> Search[Any]:
-            node.consult()  # if the bound alone fails here, that is the proof
-            if node.eval(best) == inf:
-                longer = assign(patience, patience * 2) >> prune
-                return portfolio([limit(failures < patience, improve), longer])
-            ends = zip(es, node.eval(incumbent), strict=True)
-            kept = [e == lo for e, (lo, hi) in ends if lo == hi and node.random.random() < keep]
-            rest = limit(failures < budget, improve)
-            return or_([post(all_of(kept)) >> rest, prune]) if kept else rest
+    def with_variables(bounded: Term) -> Search[Any]:
+        return let(
+            inf,
+            lambda best: let(
+                inf, lambda cutoff: let((), lambda current: search(bounded, best, cutoff, current))
+            ),
+        )
 
-        return post(best > cost, restart(True, primitive(neighbourhood)))
+    return objective(obj, cheap_to_bound(cost) >> with_variables, maximize=maximize)
 
-    def falling(cost: Term) -> Search[Any]:
-        return let(inf, lambda b: let((), lambda i: let(budget, lambda p: rounds(cost, b, i, p))))
 
-    return objective(obj, cheap_to_bound(obj) << post(True) >> falling)
+def _equal_to(es: Sequence[Term], initial: Iterable[TermLike | None]) -> Any:
+    if isinstance(initial, Expr) or not isinstance(initial, Iterable):
+        raise TypeError(f"`initial` must be a list of values, one for each of xs, not {initial!r}")
+    values = list(ordered(flat(initial), "lns"))
+    if len(values) != len(es):
+        raise ValueError(f"`initial` has {len(values)} values for {len(es)} variables")
+    return conjunction(
+        [e == term(v) for e, v in zip(es, values, strict=True) if v is not None], "lns"
+    )
+
+
+@dataclass(frozen=True, eq=False)
+class Round(Transformer):
+    """One search, and then whatever follows from whether it was cut."""
+
+    following: Callable[[bool], Search[Any] | None]
+    exits = (PRUNED,)
+
+    def start(self, node: Node) -> bool:
+        return False
+
+    def exit(self, was_cut: bool, node: Node, status: Status, value: None) -> Stop:
+        return Stop(True)
+
+    def end(self, was_cut: bool) -> Search[Any] | None:
+        return self.following(was_cut)
+
+
+@dataclass(frozen=True, eq=False)
+class _Problem:
+    cost: Term
+    bounded: Term  # equal to the cost, and cheap to bound
+    es: tuple[Term, ...]
+    shape: tuple[int, ...]
+    s: Search[Any]
+    neighbourhoods: tuple[Neighbourhood, ...]
+    keep: float
+    budget: Term
+
+
+@dataclass(frozen=True)
+class _Progress:
+    """What one round hands to the next."""
+
+    experiences: tuple[Experience, ...]
+    patience: float = 1  # how many budgets a round that keeps nothing gets
+    checked: float = inf  # the cost below which the root alone was last asked for a proof
+
+
+class _Rounds:
+    """The rounds of one start of `lns`. They share three search variables.
+
+    `best` is the least cost so far, and `current` the values of the solution to move from.
+    Every node of a round must cost less than `cutoff`.
+    """
+
+    def __init__(self, problem: _Problem, best: Expr, cutoff: Expr, current: Expr) -> None:
+        self.problem, self.best, self.cutoff, self.current = problem, best, cutoff, current
+        self.is_below_cutoff = cutoff > problem.bounded
+        # Among whole numbers, "less than one more" lets a round move to an equally good solution.
+        self.slack = 0 if has_reals(problem.cost) else 1
+        self.labelled = problem.s << base_search([problem.cost])
+        self.values = base_search(problem.es) if problem.neighbourhoods else primitive(self.fixed)
+
+    def fixed(self, node: Context) -> Search[Any]:
+        """The values of `xs`, with `()` for one that the search has left open."""
+        ends = node.eval([(lb(e), ub(e)) for e in self.problem.es])
+        return pure(tuple(lo if lo == hi else () for lo, hi in ends))
+
+    def accept(self, solution: Any) -> Search[Any]:
+        """Move to this solution, and yield it if it is the best so far."""
+
+        def move(node: Context, values: tuple[Any, ...]) -> Search[Any]:
+            cost = node.eval(self.problem.cost)
+            moved = assign(self.cutoff, cost) >> assign(self.current, values)
+            if cost < node.eval(self.best):
+                return moved >> assign(self.best, cost) >> pure(solution)
+            return moved >> fail
+
+        return self.values >> (lambda values: primitive(partial(move, values=values)))
+
+    def searched(self, kept: Search[Any], budget: float, slack: int) -> Search[Any]:
+        rest = limit(failures < budget, kept >> self.labelled >> self.accept)
+        return assign(self.cutoff, self.best + slack) >> post(self.is_below_cutoff, rest)
+
+    def beginning(self, hint: Search[None] | None) -> Search[Any]:
+        size = max(1 - self.problem.keep, self.least_size())
+        progress = _Progress(tuple(Experience(size) for _ in self.problem.neighbourhoods))
+
+        def step(node: Context) -> Search[Any]:
+            node.consult()  # once, and not in the copy that each round gets
+            if hint is None:
+                return self.round(node, progress)
+            hinted = self.searched(hint, self.budget(node), slack=0)
+            return Round(lambda _: self.following(progress))(hinted)
+
+        return primitive(step)
+
+    def following(self, progress: _Progress) -> Search[Any]:
+        def step(node: Context) -> Search[Any]:
+            node.count_restart()
+            return self.round(node, progress)
+
+        return primitive(step)
+
+    def round(self, node: Context, progress: _Progress) -> Search[Any]:
+        best = node.eval(self.best)
+        if best < progress.checked:
+            # The root keeps the new bound. If it fails under a stricter one, that is the proof.
+            then = self.following(_Progress(progress.experiences, progress.patience, best))
+            proof = Round(lambda was_cut: then if was_cut else None)
+            bounded = self.problem.bounded
+            root = post_here(bounded <= best) if self.slack else pure(None)
+            return root >> proof(post_here(self.best > bounded) >> prune)
+        if best == inf:
+            return self.complete(node, progress, lambda: progress.experiences)
+        if self.problem.neighbourhoods:
+            return self.adaptive(node, progress, best)
+        pairs, keep = zip(self.problem.es, node.eval(self.current), strict=True), self.problem.keep
+        kept = [e == value for e, value in pairs if value != () and node.random.random() < keep]
+        is_complete, then = not kept, self.following(progress)
+        rest = self.searched(post(kept), self.budget(node), 0 if is_complete else self.slack)
+        return Round(lambda was_cut: then if was_cut or not is_complete else None)(rest)
+
+    def complete(
+        self, node: Context, progress: _Progress, learned: Callable[[], tuple[Experience, ...]]
+    ) -> Search[Any]:
+        """A round that keeps nothing. If it is cut, the next such round gets twice as long."""
+
+        def step(node: Context) -> Search[Any]:
+            return self.following(_Progress(learned(), progress.patience * 2, progress.checked))
+
+        rest = self.searched(pure(None), self.budget(node) * progress.patience, slack=0)
+        return Round(lambda was_cut: primitive(step) if was_cut else None)(rest)
+
+    def adaptive(self, node: Context, progress: _Progress, best: float) -> Search[Any]:
+        place = favoured(progress.experiences, node.random)
+        size, values = progress.experiences[place].size, node.eval(self.current)
+        if len(self.problem.shape) > 1:
+            values = in_shape(self.problem.shape, values)
+        kept = _kept(self.problem.neighbourhoods[place], values, size, node.random)
+
+        def learned(was_cut: bool, has_improved: bool) -> tuple[Experience, ...]:
+            experiences = list(progress.experiences)
+            experiences[place] = experiences[place].after(was_cut, has_improved, self.least_size())
+            return tuple(experiences)
+
+        def step(node: Context, was_cut: bool) -> Search[Any]:
+            experiences = learned(was_cut, has_improved=node.eval(self.best) < best)
+            return self.following(_Progress(experiences, progress.patience, progress.checked))
+
+        if kept is None:
+            return self.complete(node, progress, lambda: learned(True, False))
+        rest = self.searched(kept, self.budget(node), self.slack)
+        return Round(lambda was_cut: primitive(partial(step, was_cut=was_cut)))(rest)
+
+    def budget(self, node: Context) -> float:
+        budget: float = node.eval(self.problem.budget)
+        if not budget > 0:
+            raise ValueError(f"the budget of lns must stay above 0, but it came to {budget}")
+        return budget
+
+    def least_size(self) -> float:
+        return min(0.01, 1 / max(len(self.problem.es), 1))
+
+
+def _kept(f: Neighbourhood, values: Any, size: float, random: Random) -> Search[Any] | None:
+    """What to run before `s`, or None to keep nothing."""
+    found = f(values, size, random)
+    if isinstance(found, Search):
+        return None if size >= 1 else found  # we cannot see whether a search keeps something
+    if found is None:
+        raise TypeError("a neighbourhood must return constraints or a search, not None")
+    kept = conjunction(found, "what a neighbourhood returns")
+    is_nothing = kept is True or (isinstance(kept, Call) and not kept.args and kept.op.name == "&")
+    return None if is_nothing else post_here(kept)

@@ -9,19 +9,18 @@ from ..currying import binary_combinator, curried_combinator
 from ..expressions.arguments import require_positive
 from ..expressions.terms import Expr, TermLike, term
 from ..monad import Named, Search, prune, require_function, require_search
-from ..primitives.model import value
 from ..primitives.variables import assign, let
 from ..written import current_combinator, within
 from .ifthenelse import ifthenelse
 from .limits import limit
 from .portfolio import portfolio
 from .restart import restart
-from .statistics import depth, discrepancies, failures
+from .statistics import depth, discrepancies
 
 A = TypeVar("A")
 
 
-def _or_else(s: Search[A], update: Search[None]) -> Search[A]:
+def or_else(s: Search[A], update: Search[None]) -> Search[A]:
     """`s`; if that was cut, the update, and the cut is passed on to the restart outside."""
     return portfolio([s, update >> prune])
 
@@ -33,7 +32,7 @@ def for_(lo: TermLike, hi: TermLike, body: Callable[[Expr], Search[A]]) -> Searc
 
     def rounds(v: Expr) -> Search[A]:
         each = require_search(within(caller, body, v), "what the body of for_ returns")
-        return restart(v <= last, _or_else(each, assign(v, v + 1)))
+        return restart(v <= last, or_else(each, assign(v, v + 1)))
 
     # Not `@combinator`, which would take the combinators in the body for parts of `for_`.
     return Named(within(caller or written, let, lo, rounds), written)
@@ -56,41 +55,13 @@ def iterative_restart(
 ) -> Search[Any]:
     """`s` while `p <= n`, for `n` from `lo` up to `hi`; each next `n` is `op(n, step)`."""
     require_function(op, "iterative_restart")
-    return let(lo, lambda n: restart(n <= hi, _or_else(limit(p <= n, s), assign(n, op(n, step)))))
+    return let(lo, lambda n: restart(n <= hi, or_else(limit(p <= n, s), assign(n, op(n, step)))))
 
 
 @curried_combinator
 def iterative_deepening(s: Search[Any]) -> Search[Any]:
     """`s` down to depth 0, then 1, and so on."""
     return iterative_restart(depth, 0, add, 1, inf, s)
-
-
-@curried_combinator
-def geom_restart(s: Search[Any], *, start: float = 100, factor: float = 1.5) -> Search[Any]:
-    """Restart `s` after `start` failures, and after `factor` times as many each time."""
-    require_positive(start=start, factor=factor)
-    return let(
-        start, lambda m: restart(True, _or_else(limit(failures < m, s), assign(m, m * factor)))
-    )
-
-
-@curried_combinator
-def luby_restart(s: Search[Any], *, scale: float = 100) -> Search[Any]:
-    """Restart `s` after `scale` times 1, 1, 2, 1, 1, 2, 4, ... failures."""
-    require_positive(scale=scale)
-
-    def rounds(i: Expr, m: Expr) -> Search[Any]:
-        advance = assign(i, i + 1) >> value(i) >> (lambda n: assign(m, scale * _luby(n)))
-        return restart(True, _or_else(limit(failures < m, s), advance))
-
-    return let(1, lambda i: let(scale, lambda m: rounds(i, m)))
-
-
-def _luby(i: int) -> int:
-    """Term `i`, from 1. Up to each term 2**k - 1, the sequence repeats itself and doubles."""
-    while i & (i + 1):
-        i -= (1 << (i.bit_length() - 1)) - 1
-    return (i + 1) // 2
 
 
 @binary_combinator

@@ -4,6 +4,7 @@ from collections.abc import Callable, Sequence
 from weakref import WeakMethod
 
 from ..interface import USUAL_GLOBALS, Picker, Solver, State
+from ..native import Heuristic
 
 try:
     from . import _native
@@ -15,8 +16,10 @@ except ImportError as error:
     ) from error
 
 
-def _picker(state: State, variables: Sequence[int], var: str, val: str) -> Picker | None:
-    native = _native.picker(variables, var, val)
+def _picker(
+    state: State, variables: Sequence[int], var: str, val: str, heuristic: Heuristic | None = None
+) -> Picker | None:
+    native = _native.picker(variables, var, val, heuristic)
     return Picker(native.pick, native.subtree) if native else None
 
 
@@ -38,6 +41,7 @@ _native.GecodeState.global_constraints = USUAL_GLOBALS | {
     "mcp_table_reif",
 }
 _native.GecodeState.picker = _picker  # type: ignore[assignment]
+_native.GecodeState._heuristic_picker = _picker
 
 
 class GecodeSolver(Solver):

@@ -1,7 +1,7 @@
 from collections.abc import Callable, Sequence
 
 from ..interface import Pick, State
-from ..native import StartSubtree
+from ..native import Heuristic, StartSubtree
 
 GecodeState: type[State]
 
@@ -9,5 +9,7 @@ class Picker:
     pick: Pick
     subtree: StartSubtree
 
-def picker(variables: Sequence[int], var: str, val: str) -> Picker | None: ...
+def picker(
+    variables: Sequence[int], var: str, val: str, heuristic: Heuristic | None
+) -> Picker | None: ...
 def root(poll: Callable[[], None] | None = None) -> State: ...

@@ -115,6 +115,15 @@ class Space : public Gecode::Space {
     return std::unique_ptr<Space>(static_cast<Space*>(clone()));
   }
 
+  // For any space.
+  std::unique_ptr<Space> copied() {
+    if (propagate()) return cloned();
+    auto failed = std::make_unique<Space>(poller);  // Gecode cannot clone a failed space
+    for (int i = 0; i < size(); i++) failed->add(0, 0, is_boolean(i));
+    failed->fail();
+    return failed;
+  }
+
   // False if it fails.
   bool propagate() {
     // So many uses mean a model, and not just a branch or a new bound on the objective.
