@@ -7,7 +7,7 @@ from __future__ import annotations
 
 import operator
 from collections.abc import Callable, Iterator
-from itertools import pairwise
+from itertools import combinations, pairwise
 from typing import Any, NamedTuple
 
 from ..expressions import ranges
@@ -44,6 +44,7 @@ class Builtin(NamedTuple):
     """A letter for each argument: `i` an integer, `b` a Boolean, `c` a constant, `s` a set;
     a capital for an array."""
     make: Callable[..., Any]
+    """Called at the node where the model is posted, so it may read the variables' bounds."""
 
 
 def _dot(coefficients: list[int], xs: list[Any]) -> Any:
@@ -155,6 +156,36 @@ def _precedes(before: int, after: int, xs: list[Any]) -> Any:
     return all_of(parts)
 
 
+def _least(x: Any) -> int:
+    return int(x if isinstance(x, int) else x.lb)
+
+
+def _within_capacity(
+    starts: list[Any], durations: list[Any], demands: list[Any], capacity: Any
+) -> Any:
+    """If no two tasks fit together, `no_overlap` prunes far more than `cumulative` does."""
+    least = sorted(map(_least, demands))
+    most = capacity if isinstance(capacity, int) else capacity.ub
+    if len(least) < 2 or least[0] < 0 or least[0] + least[1] <= most:
+        return cumulative(starts, durations, demands, capacity)
+    fits = [any_of([d == 0, r <= capacity]) for d, r in zip(durations, demands, strict=True)]
+    return all_of([no_overlap(starts, durations), capacity >= 0, *fits])
+
+
+def _rectangles_apart(*columns: list[Any]) -> Any:
+    """Unlike `no_overlap_2d`, `diffn` also binds a rectangle with a side of 0 or less."""
+    boxes = [(min(map(_least, box[2:])), box) for box in zip(*columns, strict=True)]
+    whole = [box for side, box in boxes if side >= 0]
+    parts = [no_overlap_2d(*zip(*whole, strict=True))] if whole else []
+    if any(side <= 0 for side, _ in boxes):
+        parts += [
+            any_of([x + w <= u, u + a <= x, y + h <= v, v + b <= y])
+            for (one, (x, y, w, h)), (other, (u, v, a, b)) in combinations(boxes, 2)
+            if min(one, other) <= 0
+        ]
+    return all_of(parts)
+
+
 _RELATIONS = {"eq": operator.eq, "ne": operator.ne, "le": operator.le, "lt": operator.lt}
 
 
@@ -205,7 +236,8 @@ _PLAIN = {
     # The global constraints of our MiniZinc library.
     "fzn_all_different_int": Builtin("I", all_different),
     "fzn_count_eq": Builtin("Iii", lambda xs, y, c: count(xs, y) == c),
-    "fzn_cumulative": Builtin("IIIi", cumulative),
+    "fzn_cumulative": Builtin("IIIi", _within_capacity),
+    "fzn_diffn": Builtin("IIII", _rectangles_apart),
     "fzn_disjunctive": Builtin("II", no_overlap),
     "fzn_alldifferent_except": Builtin("Is", _different_except),
     "fzn_among": Builtin("iIs", lambda n, xs, s: sum(within(x, s.ranges) for x in xs) == n),
@@ -222,6 +254,8 @@ _PLAIN = {
     "fzn_lex_lesseq_bool": Builtin("BB", _lex_at_most),
     "fzn_member_int": Builtin("Ii", _has_member),
     "fzn_member_bool": Builtin("Bb", _has_member),
+    "fzn_member_int_reif": Builtin("Iib", lambda xs, y, b: _is_equivalent(b, _has_member(xs, y))),
+    "fzn_member_bool_reif": Builtin("Bbb", lambda xs, y, b: _is_equivalent(b, _has_member(xs, y))),
     "mcp_arg_max": Builtin("Ici", _first_greatest),
     "mcp_arg_min": Builtin("Ici", lambda xs, *rest: _first_greatest([-x for x in xs], *rest)),
     "mcp_bin_packing": Builtin(
@@ -229,7 +263,6 @@ _PLAIN = {
     ),
     "mcp_cumulative_optional": Builtin("IIIiB", cumulative),
     "mcp_disjunctive_optional": Builtin("IIB", no_overlap),
-    "mcp_no_overlap_2d": Builtin("IIII", no_overlap_2d),
     "mcp_regular": Builtin("IcCcs", _automaton),
     "mcp_table_reif": Builtin("ICb", lambda xs, cells, b: _is_equivalent(b, _rows(xs, cells))),
     "mcp_table": Builtin("IC", _rows),

@@ -51,8 +51,9 @@ class Model(dict[str, Any]):
 def checked(flatzinc: FlatZinc) -> FlatZinc:
     """The model, once its constraints are known to be valid and each variable has a domain."""
     with without_collection():
+        long_arrays: set[tuple[int, str]] = set()
         for call in flatzinc.constraints:
-            _check(flatzinc, call)
+            _check(flatzinc, call, long_arrays)
         flatzinc.assumption = give_bounds(flatzinc)
     return flatzinc
 
@@ -123,7 +124,8 @@ _TYPES = {"i": INTEGERS, "b": BOOLEANS, "c": frozenset({int}), "s": frozenset({I
 _KINDS = {"i": "integer", "b": "Boolean", "c": "integer constant", "s": "constant set"}
 
 
-def _check(flatzinc: FlatZinc, call: Call) -> None:
+def _check(flatzinc: FlatZinc, call: Call, long_arrays: set[tuple[int, str]]) -> None:
+    """`long_arrays` have been checked already. Many constraints may share one table."""
     builtin = BUILTINS.get((call.name, len(call.args)))
     if builtin is None:
         names = {name for name, _ in BUILTINS}
@@ -140,7 +142,11 @@ def _check(flatzinc: FlatZinc, call: Call) -> None:
             if type(arg) in _TYPES[letter]:
                 continue
             wanted = f"one {_KINDS[letter]}"
+        elif (id(arg), letter) in long_arrays:
+            continue
         elif type(arg) is list and _TYPES[letter.lower()].issuperset(map(type, arg)):
+            if len(arg) > 100:
+                long_arrays.add((id(arg), letter))
             continue
         else:
             wanted = f"an array of {_KINDS[letter.lower()]}s"

@@ -54,9 +54,8 @@ def present_only(columns, present):
 
 
 def are_apart(xs, ys, widths, heights):
-    boxes = zip(xs, ys, widths, heights, strict=True)
-    cells = [(x + i, y + j) for x, y, w, h in boxes for i in range(w) for j in range(h)]
-    return min([0, *widths, *heights]) == 0 and len(set(cells)) == len(cells)
+    pairs = itertools.combinations(zip(xs, ys, widths, heights, strict=True), 2)
+    return not any(u - w < x < u + a and v - h < y < v + b for (x, y, w, h), (u, v, a, b) in pairs)
 
 
 def is_accepted(xs, symbols, targets, state, accepting):
@@ -106,7 +105,7 @@ MEANINGS = {
     "mcp_bin_packing": is_packing,
     "mcp_cumulative_optional": lambda *a: fits(*present_only(a[:3], a[4]), a[3]),
     "mcp_disjunctive_optional": lambda *a: fits(*present_only([*a[:2], [1] * 9], a[2]), 1),
-    "mcp_no_overlap_2d": are_apart,
+    "fzn_diffn": are_apart,
     "mcp_regular": is_accepted,
     "mcp_table": lambda xs, row: xs == row,
     "mcp_circuit": is_circuit,
@@ -148,7 +147,7 @@ def arguments(name, signature, random, is_plain):
     """A plain case has distinct variables as far as they go."""
     pools = {"i": itertools.cycle("xyz"), "b": itertools.cycle("abc")}
     length = 2 if is_plain else random.randint("table" in name, 4)
-    least = 0 if re.search("cumulative|disjunctive|overlap|packing", name) else -2
+    least = 0 if re.search("cumulative|disjunctive|packing", name) else -2
 
     def one(kind):
         if kind == "s":
@@ -209,6 +208,15 @@ def test_on_integers_that_are_converted_booleans(name, arity, solver, tmp_path):
         args = arguments(name, BUILTINS[name, arity].signature, random, is_plain=case == 0)
         calls = [("bool2int", ["a", "x"]), (name, args), ("bool2int", ["b", "y"])]
         check(tmp_path / "m.fzn", solver, domains, calls)
+
+
+def test_tasks_of_which_no_two_fit_together(solver, tmp_path):
+    random = Random(0)
+    for _ in range(40 * SCALE):
+        domains = {"x": range(3), "y": range(3), "z": range(random.randint(-1, 3), 4)}
+        durations, demands = ([random.choice([0, 1, 2, 3, 3, "z"]) for _ in "xy"] for _ in "dr")
+        args = [["x", "y"], durations, demands, random.choice([-1, 0, 2, 3, "z"])]
+        check(tmp_path / "m.fzn", solver, domains, [("fzn_cumulative", args)])
 
 
 def test_sums_of_many_booleans_and_one_integer(solver, tmp_path):

@@ -31,6 +31,12 @@ def test_the_default_range_does_not_cut_off_the_optimum(mzn, each_minizinc, mode
     assert mzn(model) == (0, f"x = {best};\n----------\n{PROVED}\n", "")
 
 
+def test_a_term_beyond_gecodes_range_proves_no_false_optimum(mzn):
+    model = """var 0..3000: x; var 900000000..1000000000: y; output [show(x)];
+        constraint 1000000 * x - y <= 1000000000; solve maximize x;"""
+    assert mzn(model) == (0, f"2000\n----------\n{PROVED}\n", "")
+
+
 X, Y = "var int: x :: output_var;", "var 1..100: y :: output_var;"
 
 

@@ -67,6 +67,8 @@ MODELS = {
     "values": f"{X3} constraint nvalue(x) = x[1] /\\ member(x, 2) /\\ increasing(x[2..3]);",
     "more tables": f"""{X3} array[1..2] of var bool: b; constraint table(b, [|true, false|false, false|])
         /\\ (b[1] <-> table(x, [|1, 2, 3|3, 3, 1|]));""",
+    "reified members": f"""{X3} array[1..3] of var bool: b;
+        constraint (b[1] <-> member(x[1..2], x[3])) /\\ (x[1] = 1 <-> member(b[1..2], b[3]));""",
     "negated globals": f"""{X3} constraint not increasing(x) /\\ not member(x, 3) \\/ among(2, x, {{1}})
         /\\ (nvalue(x[1], x) \\/ lex_lesseq(x, [1, 2, 1]) \\/ count_leq(x, 3, 1));""",
     "unbounded": "var int: x; var int: y; constraint x + y = 7 /\\ x * y = 12 /\\ x in 0..9;",
@@ -100,6 +102,15 @@ def test_agrees_with_fzn_gecode(name, mzn, solver, tmp_path):
     theirs = Printed(0, subprocess.run(reference, capture_output=True, text=True).stdout, "")
     assert ours.status == 0 and theirs.verdict in ("==========", "=====UNSATISFIABLE=====")
     assert (sorted(ours.solutions), ours.verdict) == (sorted(theirs.solutions), theirs.verdict)
+
+
+def test_a_reified_table_of_booleans(mzn):  # which MiniZinc's own library refuses
+    printed = mzn(
+        """include "table.mzn"; array[1..2] of var bool: b; output [show(b)];
+        constraint not table(b, [|true, false|false, false|]);""",
+        "-a",
+    )
+    assert sorted(printed.solutions) == ["[false, true]", "[true, true]"]
 
 
 def proved(printed):

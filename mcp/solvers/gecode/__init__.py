@@ -38,7 +38,7 @@ _native.GecodeState.global_constraints = USUAL_GLOBALS | {
     *("fzn_increasing_int", "fzn_lex_less_bool", "fzn_lex_less_int", "fzn_lex_lesseq_bool"),
     *("fzn_lex_lesseq_int", "fzn_member_bool", "fzn_member_int", "fzn_sort"),
     *("fzn_value_precede_int", "mcp_arg_max", "mcp_arg_min", "mcp_circuit", "mcp_inverse"),
-    "mcp_table_reif",
+    *("mcp_table_reif", "fzn_member_bool_reif", "fzn_member_int_reif"),
 }
 _native.GecodeState.picker = _picker  # type: ignore[assignment]
 _native.GecodeState._heuristic_picker = _picker

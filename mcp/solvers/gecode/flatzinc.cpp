@@ -165,6 +165,16 @@ void post_member(const Arguments& a) {
                 [&](auto xs) { member(a.home, xs.slice(0, 1, n), xs[n]); });
 }
 
+void post_reified_member(const Arguments& a) {
+  int n = a.numbers(0).size();
+  if (!n) return rel(a.home, a.boolean(2), IRT_EQ, 0);
+  // A new Boolean, since the given one may be among the others.
+  BoolVar truth(a.home, 0, 1);
+  rel(a.home, truth, IRT_EQ, a.boolean(2));
+  with_own_type(a, a.numbers(0) + IntArgs{a.number(1)},
+                [&](auto xs) { member(a.home, xs.slice(0, 1, n), xs[n], eqv(truth)); });
+}
+
 // The first place, counted from a given number, of the greatest or the least value.
 template <bool is_greatest>
 void post_extreme_place(const Arguments& a) {
@@ -253,7 +263,9 @@ const std::map<std::string, Poster> POSTERS = {
     {"fzn_lex_lesseq_bool", post_lexicographic<IRT_LQ>},
     {"fzn_lex_lesseq_int", post_lexicographic<IRT_LQ>},
     {"fzn_member_bool", post_member},
+    {"fzn_member_bool_reif", post_reified_member},
     {"fzn_member_int", post_member},
+    {"fzn_member_int_reif", post_reified_member},
     {"fzn_sort", post_sort},
     {"fzn_value_precede_int", post_precedence},
     {"mcp_arg_max", post_extreme_place<true>},
