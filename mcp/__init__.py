@@ -73,6 +73,7 @@ from .strategies.beam import beam
 from .strategies.distinct import distinct
 from .strategies.lns import lns
 from .strategies.restarts import geom_restart, luby_restart
+from .strategies.warm_start import warm_start
 from .transformers.and_ import and_
 from .transformers.ifthenelse import ifthenelse
 from .transformers.iteration import (
@@ -121,6 +122,7 @@ __all__ = [
     "limit", "once", "exh_once", "dbs", "hotstart", "for_", "lds", "iterative_restart",
     "iterative_deepening", "geom_restart", "luby_restart", "restart_flip",
     "bab", "minimize", "maximize", "restart_bab", "probe", "dicho", "lns",
+    "warm_start",
     # Interpreters
     "dfs", "bfs", "best_first", "beam", "parallel", "race", "Run", "Stats", "trace", "Trace",
     # Extending

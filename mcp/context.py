@@ -2,12 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from random import Random
 from typing import Any, Protocol, TypeVar
 
 from .expressions.flat import Flat
-from .expressions.terms import Constraint, Expr, Reading, Term, Variable, constraint
+from .expressions.terms import Constraint, Expr, Reading, Term, TermLike, Variable, constraint
 from .monad import Search, fail, require_function, require_search
 from .protocol import Node
 from .solvers.interface import Picker
@@ -35,10 +35,29 @@ class Context(Node, Protocol):
     def variables_for(self, es: Sequence[Term]) -> Sequence[Variable]:
         """The terms as variables of this node. An expression gets one that equals it."""
 
+    # The branch
+
     def declare_objective(
-        self, cost: Term, *, is_negated: bool = False, guides_solver: bool = True
+        self, cost: Term | tuple[Term, ...], *, is_negated: bool = False, guides_solver: bool = True
     ) -> None:
         """Below here `cost` is to fall. `run.objective` reports it, or else its negation."""
+
+    @property
+    def cost(self) -> Term | None:
+        """The cost that was declared last on this branch; of a tuple, the first."""
+
+    def report_bound(self, bound: TermLike) -> None:
+        """You have proved that no solution still to be found below here has a lower `cost`.
+
+        A search variable is read whenever `run.bound` is, until the next report on the branch.
+        """
+
+    @property
+    def branch_notes(self) -> Mapping[Any, Any]:
+        """The notes that were written on the way to this node."""
+
+    def note_on_branch(self, key: Hashable, note: object) -> None:
+        """Write a note for this node and its descendants."""
 
     # The run
 

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Generator, Iterator, Sequence
+from collections.abc import Generator, Iterable, Iterator, Sequence
 from typing import Any, NoReturn, cast
 
 from returns.maybe import Maybe, Nothing, Some
@@ -184,10 +184,14 @@ class ObservedLoop(BudgetedLoop):
         try:
             yield from super().explore()
         except (TimeUp, GeneratorExit):
-            self.was_cut = self.was_cut or bool(self.queue)
+            if self.queue:
+                self.was_cut = True
             self.announce_end()
             raise
         self.announce_end()
+
+    def open_nodes(self) -> Iterable[TreeNode]:
+        return cast(Any, self.queue).real  # type: ignore[no-any-return]
 
     def announce_end(self) -> None:
         left = []

@@ -41,7 +41,7 @@ class Run(Generic[A_co]):
         if _progress or _time_limit is not None:
             _engine.poll = self._watch.poll
         self._solutions = _engine.explore()
-        self._has_begun = self._has_ended = self._was_stopped = False
+        self._has_begun = self._has_ended = self._was_stopped = self._ran_out_of_time = False
         self._paused: float | None = None
 
     def __iter__(self) -> Iterator[A_co]:
@@ -56,13 +56,17 @@ class Run(Generic[A_co]):
                 self._has_begun = True
                 self._watch.begin()
             solution = cast(A_co, next(self._solutions))
-            if self._watch.line:
+            if self._engine.objective is None:
+                self._engine.bounds.is_void = True
+            elif self._watch.line:
                 self._watch.line.note_solution()
             return solution
         except BaseException as reason:
             self._was_stopped = not isinstance(reason, StopIteration)
+            self._ran_out_of_time = isinstance(reason, TimeUp)
+            self._paused = time.monotonic()
             self.close()
-            if isinstance(reason, TimeUp):
+            if self._ran_out_of_time:
                 raise StopIteration from None
             raise
         finally:
@@ -73,7 +77,8 @@ class Run(Generic[A_co]):
         if not self._has_ended:
             self._has_ended = True
             self._solutions.close()
-            self._watch.end()
+            if self._watch.line:
+                self._watch.line.close(self.bound)
 
     def __enter__(self) -> Self:
         return self
@@ -98,6 +103,14 @@ class Run(Generic[A_co]):
     def objective(self) -> Any:
         """The objective of the latest solution, or None."""
         return self._engine.objective
+
+    @property
+    def bound(self) -> Any:
+        """A proved bound on the objective, or None. It is worked out when it is read."""
+        # During a visit, or after an error, the solver may be in the middle of a change.
+        if self._paused is not None and (self._ran_out_of_time or not self._was_stopped):
+            self._engine.update_bound(is_interrupted=self._ran_out_of_time)
+        return self._engine.bound(self.exhaustive)
 
     @property
     def exhaustive(self) -> bool:
@@ -141,6 +154,7 @@ class _Watch:
         self.engine.started = time.monotonic()
         if self.progress:
             self.line = ProgressLine(self.engine)
+            self.engine.between_visits = self.line.update_bound
 
     def poll(self) -> None:
         if self.earlier_poll:
@@ -151,9 +165,18 @@ class _Watch:
         if self.time_limit is not None and now - self.engine.started >= self.time_limit:
             raise TimeUp
 
-    def end(self) -> None:
-        if self.line:
-            self.line.close()
+
+def _watch_pops(loop: BudgetedLoop) -> None:
+    """Let the bound account for the node whose visit a time limit interrupts."""
+    pop = loop.queue.pop
+
+    def watched_pop() -> Any:
+        if loop.between_visits:
+            loop.between_visits()
+        loop.popped = node = pop()
+        return node
+
+    loop.queue.pop = watched_pop  # type: ignore[method-assign]
 
 
 class CommonOptions(TypedDict, total=False):
@@ -211,6 +234,8 @@ def interpreter(new_queue: Callable[[], Queue[Any]], name: str = "interpreter") 
         else:
             raise TypeError(f"observer must be an instance of Observer, not {observer!r}")
         run: Run[A] = Run(loop, time_limit, progress)
+        if loop.poll is not None:
+            _watch_pops(loop)
         loop.queue_root(s, find_solver(solver).root(loop.poll))
         return run
 

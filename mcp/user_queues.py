@@ -6,7 +6,7 @@ The queue may look into the nodes that it holds, drop them, or lose them.
 from __future__ import annotations
 
 from collections import deque
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 from .errors import Inconsistent
@@ -106,7 +106,8 @@ class CheckedQueue(Queue[TreeNode]):
         # A dropped node is pruned as it is: no scope is entered, and none can redirect it.
         node = self.dropped.popleft()
         node.scope = type(node.scope)(_NO_MESSAGES, node.scope)
-        node.scope.on_enter, node.search, node.run.was_cut = None, prune, True
+        node.scope.on_enter, node.search = None, prune
+        node.run.cut(node)
         return node
 
     def take(self, queued: QueuedNode) -> TreeNode:
@@ -117,6 +118,10 @@ class CheckedQueue(Queue[TreeNode]):
             )
         self.held.remove(queued)
         return queued._node
+
+    def __iter__(self) -> Iterator[TreeNode]:
+        yield from self.dropped
+        yield from (queued._node for queued in self.held)
 
     def __len__(self) -> int:
         count = len(self.theirs) + len(self.dropped)

@@ -5,6 +5,7 @@ It only ever visits the leftmost open node, so whatever changes them happens in 
 
 from __future__ import annotations
 
+import functools
 import math
 import time
 import warnings
@@ -12,6 +13,7 @@ from collections import deque
 from collections.abc import Callable, Generator, Sequence
 from typing import Any
 
+from ..bounds import least_cost, saved_roots
 from ..interpreters.node import TreeNode
 from ..interpreters.scopes import Scope
 from ..monad import Pure, Search
@@ -26,7 +28,7 @@ from .dispatch import Dispatcher, Return
 from .frontier import Frontier, Piece
 from .job import Job
 from .pool import Crew
-from .scores import pass_on
+from .scores import note_scores, pass_on
 from .worker import Wait
 
 LONGEST_PATH = 50_000  # steps. Below that, sending and following the way costs more than it gains.
@@ -43,6 +45,7 @@ class Coordinator(ReplayingLoop):
         self.unread: deque[Any] = deque()
         self.follower: Follower | None = None
         self.is_alone = False
+        self.has_piece_in_hand = False  # which is then not in the frontier
         self.lingers_until, self.nodes_before = 0.0, 0
 
     def is_finished(self) -> bool:
@@ -56,6 +59,8 @@ class Coordinator(ReplayingLoop):
             while self.frontier:
                 if self.poll:
                     self.poll()
+                if self.between_visits:
+                    self.between_visits()
                 yield from self.work_here()
                 self.lend()
                 if self.frontier.loans and (
@@ -66,6 +71,13 @@ class Coordinator(ReplayingLoop):
                     yield from pass_on(self, self.unread)  # no more is lent until these are read
         finally:
             self.dispatcher.close()
+
+    def least_open(self, is_interrupted: bool) -> float:
+        if is_interrupted and self.has_piece_in_hand:
+            return -math.inf
+        pieces, nodes = list(self.frontier.pieces()), self.queue[:]
+        roots = saved_roots([*nodes, *(piece.anchor for piece in pieces)])
+        return min(least_cost([*nodes, *roots]), _least_cost_of(pieces))
 
     # Work that is lent
 
@@ -92,14 +104,17 @@ class Coordinator(ReplayingLoop):
             return
         self.restore(self.tally().plus(report.tally))
         self.max_depth = max(self.max_depth, report.max_depth)
-        self.was_cut |= report.was_cut
+        if report.was_cut:
+            self.cut_below(loan.pieces)
+        note_scores(self, back.solutions)
         self.unread += back.solutions
         pieces: list[Piece] = []
         for piece, start, (routes, outlooks) in zip(loan.pieces, back.starts, report.left):  # noqa: B905
             for (path, steps), outlook in zip(as_paths(routes, start), outlooks, strict=True):
                 length = piece.length + steps
                 wait = max(outlook.wait, Wait(length > LONGEST_PATH))
-                pieces.append(Piece(piece.anchor, path, length, wait, outlook.seconds))
+                least = max(piece.least_cost, outlook.least_cost)
+                pieces.append(Piece(piece.anchor, path, length, wait, outlook.seconds, least))
                 if report.remote_error and wait is Wait.BARRIER:
                     pieces[-1].remote_error = report.remote_error, back.worlds[len(report.left) - 1]
             # A piece counts as in its anchor's phase even if it has left: a phase may end late.
@@ -112,6 +127,10 @@ class Coordinator(ReplayingLoop):
             pieces.append(unbegun)
         self.frontier.settle(loan, pieces)
 
+    def cut_below(self, pieces: list[Piece]) -> None:
+        least = min(self.bounds.least_cut, _least_cost_of(pieces))
+        self.was_cut, self.bounds.least_cut = True, least
+
     # Work that is done here
 
     def has_work_here(self) -> bool:
@@ -123,6 +142,7 @@ class Coordinator(ReplayingLoop):
         until = time.monotonic() + _STINT
         while self.has_work_here():
             piece: Any = self.frontier.entries.popleft()
+            self.has_piece_in_hand = True
             is_as_sent = piece.remote_error and piece.remote_error[1].is_like(
                 Shared(piece.anchor).read(0)
             )
@@ -137,6 +157,7 @@ class Coordinator(ReplayingLoop):
             if is_as_sent:  # the same visit raised in a worker, though not here
                 raise piece.remote_error[0].error()
             self.frontier.add_left(self.queued_pieces())
+            self.has_piece_in_hand = False
             if solution:
                 yield solution._value
             if time.monotonic() >= until:
@@ -245,6 +266,11 @@ class Coordinator(ReplayingLoop):
             self.queue.due = 0  # no fused loop may take this node: it would not note its path
             self.linger(phase)
         return search
+
+
+def _least_cost_of(pieces: list[Piece]) -> float:
+    of_anchor = functools.cache(lambda anchor: least_cost([anchor]))
+    return min((max(p.least_cost, of_anchor(p.anchor)) for p in pieces), default=math.inf)
 
 
 def _is_same_elsewhere(state: State, depth: int) -> bool:

@@ -24,6 +24,7 @@ class Piece:
     length: int
     wait: Wait
     seconds: float = math.inf  # a guess at the work below it
+    least_cost: float = -math.inf  # of a solution below it, if a worker has told
     remote_error: tuple[RemoteError, World] | None = None
 
 
@@ -48,6 +49,10 @@ class Frontier:
         """None if there is none, or a worker has it."""
         first = self.entries[0] if self.entries else None
         return first if isinstance(first, Piece) else None
+
+    def pieces(self) -> Iterator[Piece]:
+        for entry in self.entries:
+            yield from entry.pieces if isinstance(entry, Loan) else (entry,)
 
     def add_left(self, pieces: Iterable[Piece]) -> None:
         """They come from right to left, as in a stack."""

@@ -16,16 +16,18 @@ from concurrent.futures import BrokenExecutor
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
+from ..bounds import as_cost
 from ..compiler import CompilingLoop
 from ..engine import Engine
 from ..errors import TimeUp
 from ..protocol import Stats
+from ..replay.fingerprints import fingerprint
 from ..replay.packing import pack, unpack
 from ..replay.timing import TimedStack
 from .job import Job
 from .pool import ATTEMPTS, Crew, Pool
 from .remote_errors import RemoteError
-from .scores import Scored, pass_on, scored
+from .scores import Scored, note_scores, pass_on, scored
 from .solution_keys import key_of
 from .worker import MOST_SOLUTIONS
 from .worker_cache import CACHE
@@ -38,6 +40,15 @@ _PAUSE = 0.01  # a worker that was the wrong one stays busy, so that the next tr
 _PATIENCE = 2.0  # of tries, before a strategy counts as lost
 
 
+class _Standing(NamedTuple):
+    """What a strategy optimises, and has proved of it."""
+
+    goal: Hashable  # a checksum of the objective that it declared first
+    is_confirmed: bool  # its solutions report that one, and not a later one
+    bound: Any
+    is_maximizing: bool
+
+
 class _LapReport(NamedTuple):
     solutions: bytes
     stats: Stats
@@ -45,6 +56,7 @@ class _LapReport(NamedTuple):
     is_finished: bool
     was_cut: bool
     remote_error: RemoteError | None
+    standing: _Standing | None
 
 
 class _Lap(NamedTuple):
@@ -78,6 +90,7 @@ class _Runner(CompilingLoop):
         super().__init__(stack, job.seed, job.compiled)
         self.deadline = job.start_in(self, first.time_left)
         self.started = time.monotonic()
+        self.goal: Hashable = None
 
     def wants_nodes_back(self) -> bool:
         return self.queue.is_due()
@@ -97,7 +110,26 @@ class _Runner(CompilingLoop):
             remote_error, was_stopped = RemoteError.of(error), True
         solutions = pack(found, "a solution of a race")
         is_finished, was_cut = was_stopped or self.is_finished(), was_stopped or self.was_cut
-        return _LapReport(solutions, self.stats(), self.closed, is_finished, was_cut, remote_error)
+        if not was_stopped:
+            self.update_bound()
+        return _LapReport(
+            solutions,
+            self.stats(),
+            self.closed,
+            is_finished,
+            was_cut,
+            remote_error,
+            self.standing(),
+        )
+
+    def standing(self) -> _Standing | None:
+        goal = self.bounds.goal
+        if goal is None or not self.bounds.has_goal():
+            return None
+        self.goal = self.goal or (fingerprint(goal),)
+        return _Standing(
+            self.goal, self.bounds.best is not None, self.bound(False), goal.is_negated
+        )
 
 
 @dataclass(eq=False)
@@ -111,6 +143,7 @@ class _Entrant:
     starts: int = 0  # since it last got further than ever
     stats: Stats = field(default_factory=Stats)  # of the start that got furthest
     found: Counter[Hashable] = field(default_factory=Counter)
+    standing: _Standing | None = None
 
 
 class Referee(Engine):
@@ -128,6 +161,25 @@ class Referee(Engine):
 
     def is_finished(self) -> bool:
         return not (self.running or self.unread)
+
+    def bound(self, is_exhaustive: bool) -> Any:
+        """The best of the strategies' bounds, among those that are on the common objective."""
+        best, known = self.bounds.best, [e.standing for e in self.entrants if e.standing]
+        if is_exhaustive or self.bounds.is_void:
+            return self.bounds.proved(is_exhaustive)
+        if best is not None:
+            confirmed = {each.goal for each in known if each.is_confirmed}
+            known = [each for each in known if each.goal in confirmed]
+        elif len({each.goal for each in known}) > 1:
+            return None
+        costs = [
+            as_cost(each.bound, each.is_maximizing) for each in known if each.bound is not None
+        ]
+        if not costs:
+            return None
+        return as_cost(
+            max(costs) if best is None else min(max(costs), best), known[0].is_maximizing
+        )
 
     def explore(self) -> Generator[Any, None, None]:
         try:
@@ -185,6 +237,8 @@ class Referee(Engine):
         self.add_up(report.closed)
         solutions = unpack(report.solutions, "a solution of a race")
         self.unread += [found for found in solutions if self.is_news(entrant, found)]
+        note_scores(self, solutions)
+        entrant.standing = report.standing
         if not report.is_finished:
             self.send(entrant)
         elif report.was_cut:
@@ -205,8 +259,10 @@ class Referee(Engine):
 
     def is_news(self, entrant: _Entrant, found: Any) -> bool:
         if type(found) is Scored:
-            self.require_aim("a maximum" if found.is_maximizing else "a minimum")
-            cost = -found.objective if found.is_maximizing else found.objective
+            aim = "a maximum" if found.is_maximizing else "a minimum"
+            is_tuple = isinstance(found.objective, tuple)
+            self.require_aim(f"{len(found.objective)} objectives in order" if is_tuple else aim)
+            cost = as_cost(found.objective, found.is_maximizing)
             if self.best is not None and cost >= self.best:
                 return False
             self.best = cost

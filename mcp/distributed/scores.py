@@ -1,7 +1,7 @@
 """Solutions on their way from a worker, with their objectives."""
 
 from collections import deque
-from collections.abc import Generator
+from collections.abc import Generator, Iterable
 from typing import Any, NamedTuple
 
 from ..engine import Engine
@@ -13,10 +13,18 @@ class Scored(NamedTuple):
     solution: Any
     objective: Any
     is_maximizing: bool
+    keeps_to_goal: bool
 
 
 def scored(engine: Engine, solution: Any) -> Scored:
-    return Scored(solution, engine.objective, engine.is_maximizing)
+    return Scored(solution, engine.objective, engine.is_maximizing, engine.bounds.keeps_to_goal)
+
+
+def note_scores(engine: Engine, found: Iterable[Any]) -> None:
+    """The bound must count a solution from the moment when its node is no longer open."""
+    for solution in found:
+        if type(solution) is Scored:
+            engine.bounds.note_solution(*solution[1:])
 
 
 def pass_on(engine: Engine, found: deque[Any]) -> Generator[Any, None, None]:
@@ -26,6 +34,6 @@ def pass_on(engine: Engine, found: deque[Any]) -> Generator[Any, None, None]:
             engine.poll()
         solution, engine.objective = found.popleft(), None
         if type(solution) is Scored:
-            solution, engine.objective, engine.is_maximizing = solution
+            solution, engine.objective, engine.is_maximizing, _ = solution
         engine.solutions += 1
         yield solution

@@ -44,6 +44,7 @@ class Outlook(NamedTuple):
 
     wait: Wait
     seconds: float = math.inf  # a guess at the work below it
+    least_cost: float = -math.inf  # of a solution below it
 
 
 class Report(NamedTuple):
@@ -173,7 +174,9 @@ class _WorkerLoop(ReplayingLoop):
             self.queue.pop()
             guess = seconds * node.tree_fraction / closed if closed > 0 else math.inf
             parts = [node] if len(self.queue) else self.split(node)
-            open_nodes += [(part.path or START, Outlook(Wait.NOTHING, guess)) for part in parts]
+            for part in parts:
+                outlook = Outlook(Wait.NOTHING, guess, part.objective.least_cost(part))
+                open_nodes.append((part.path or START, outlook))
         if not place.shared.read(self.clock).is_like(place.world):
             raise Unsendable("a transformer changes its record on entering a node")
         return open_nodes

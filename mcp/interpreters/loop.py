@@ -56,6 +56,9 @@ class Loop(RunState[TreeNode]):
     def is_finished(self) -> bool:
         return not len(self.queue)
 
+    def open_nodes(self) -> Iterable[TreeNode]:
+        return self.queue  # type: ignore[return-value]  # all but users' own can be iterated over
+
     def explore(self) -> Generator[object, None, None]:
         """Visit nodes until the queue is empty, and yield the solutions."""
         while self.queue:
@@ -308,8 +311,7 @@ class Loop(RunState[TreeNode]):
             self.move(node, self.root_scope)
         node.consult()
         self.recipient = None
-        self.objective = node.objective.value_at(node)
-        self.is_maximizing = node.objective.is_negated
+        self.note_objective(node)
         self.solutions += 1
         self.close(node)
         return solution
@@ -334,7 +336,7 @@ class Loop(RunState[TreeNode]):
                 break
             self.store_record(instance, reply, "exit when pruned")
         else:
-            self.was_cut = True
+            self.cut(node)
         self.close(node)
         return DONE
 

@@ -10,9 +10,10 @@ from typing import Self, TypeVar
 
 from ..context import SearchVariable
 from ..expressions.origins import Origin
-from ..expressions.terms import Constraint, Term
+from ..expressions.terms import Constraint
+from ..guidance import Guidance
 from ..monad import Search
-from ..objectives import NO_OBJECTIVE, Objective
+from ..objectives import NO_OBJECTIVE
 from ..protocol import StatisticReading, Stats
 from ..solvers.interface import State
 from .modelling import ModelNode
@@ -22,7 +23,7 @@ from .scopes import Continuations, Scope
 A = TypeVar("A")
 
 
-class TreeNode(ModelNode):
+class TreeNode(ModelNode, Guidance):
     __slots__ = (
         *("search", "cursor", "then", "scope", "records", "posted", "objective"),
         *("depth", "discrepancies", "key", "tree_fraction", "counted_level"),
@@ -35,7 +36,6 @@ class TreeNode(ModelNode):
     # Children share these mappings with their parent, so they are replaced and never changed.
     records: Mapping[int, object]  # its node-local records, by slot
     posted: Mapping[int, object]  # by the level of a scope: what that last posted on this branch
-    objective: Objective
 
     depth: int
     discrepancies: int
@@ -133,11 +133,6 @@ class TreeNode(ModelNode):
 
     def count_restart(self) -> None:
         self.run.restarts += 1
-
-    def declare_objective(
-        self, cost: Term, *, is_negated: bool = False, guides_solver: bool = True
-    ) -> None:
-        self.objective = self.objective.replaced(self, cost, is_negated, guides_solver)
 
     def _let(self, name: str, value: object) -> SearchVariable:
         self.origin = self.origin.to_extend()

@@ -5,7 +5,7 @@ from __future__ import annotations
 import heapq
 from abc import ABC, abstractmethod
 from collections import deque
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import Generic
 
 from typing_extensions import TypeVar
@@ -70,3 +70,6 @@ class Heap(Queue[N]):
 
     def __len__(self) -> int:
         return len(self.heap)
+
+    def __iter__(self) -> Iterator[N]:
+        return (entry[2] for entry in self.heap)

@@ -1,5 +1,7 @@
 """Telling the run what is being optimised."""
 
+from __future__ import annotations
+
 from typing import Any, TypeVar
 
 from ..context import Context, primitive
@@ -16,7 +18,7 @@ def objective(obj: TermLike, s: Search[Any], *, maximize: bool = False) -> Searc
     return declared(-term(obj) if maximize else term(obj), s, is_negated=maximize)
 
 
-def declared(cost: Term, s: Search[A], is_negated: bool) -> Search[A]:
+def declared(cost: Term | tuple[Term, ...], s: Search[A], is_negated: bool) -> Search[A]:
     """`cost` is to fall. The user's objective is `cost`, or its negation."""
 
     def declaration(guides_solver: bool) -> Search[None]:
@@ -28,3 +30,13 @@ def declared(cost: Term, s: Search[A], is_negated: bool) -> Search[A]:
 
     # Again after `s`, so that the outermost optimiser has the last word.
     return declaration(guides_solver=True) >> s << declaration(guides_solver=False)
+
+
+def costs_at_least(bound: TermLike) -> Search[None]:
+    """Tell `run.bound` what has been proved of the solutions that are still to come from here."""
+
+    def step(node: Context) -> Search[None]:
+        node.report_bound(bound)
+        return pure(None)
+
+    return primitive(step)

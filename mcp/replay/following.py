@@ -60,6 +60,9 @@ class ReplayingLoop(TrackingLoop):
         self.script: Visit | None = None
         super().__init__(queue, compiled, seed)
 
+    def is_only_node(self, node: Any) -> bool:
+        return not self.script and super().is_only_node(node)
+
     def tally(self) -> Tally:
         return Tally(self.nodes, self.failures, self.pruned, self.restarts, self.closed)
 

@@ -18,6 +18,7 @@ from ..expressions.terms import Call, Expr, Term, TermLike, term
 from ..monad import Search, fail, prune, pure, require_function
 from ..primitives.base_search import base_search
 from ..primitives.constraints import cheap_to_bound, post_here
+from ..primitives.notes import optimiser
 from ..primitives.objective import objective
 from ..primitives.variables import assign, let
 from ..protocol import PRUNED, Node, Status, Stop, Transformer
@@ -30,6 +31,7 @@ Neighbourhood = Callable[[Any, float, Random], Any]
 
 
 @curried_combinator
+@optimiser
 def lns(
     obj: TermLike,
     xs: Iterable[TermLike],

@@ -11,7 +11,9 @@ from ..expressions.terms import Constraint, Expr, Term, TermLike, term
 from ..monad import Search, fail, guard, prune
 from ..primitives.base_search import base_search
 from ..primitives.constraints import cheap_to_bound
-from ..primitives.objective import declared, objective
+from ..primitives.model import value
+from ..primitives.notes import optimiser
+from ..primitives.objective import costs_at_least, declared, objective
 from ..primitives.variables import assign, let
 from .ifthenelse import ifthenelse
 from .limits import limit, once
@@ -24,6 +26,7 @@ A = TypeVar("A")
 
 
 @curried_combinator
+@optimiser
 def bab(obj: TermLike, s: Search[Any]) -> Search[Any]:
     """Branch and bound: each solution of `s` has a lower `obj` than the one before."""
     labelled = s << base_search([obj])
@@ -45,6 +48,7 @@ def maximize(obj: TermLike, s: Search[Any]) -> Search[Any]:
 
 
 @curried_combinator
+@optimiser
 def restart_bab(obj: TermLike, s: Search[Any]) -> Search[Any]:
     """Branch and bound that starts again from the root after each solution."""
     first = once(s << base_search([obj]))
@@ -71,25 +75,27 @@ def probe(c: Constraint, obj: TermLike, a: Search[Any], b: Search[Any]) -> Searc
 
 
 @curried_combinator
+@optimiser
 def dicho(obj: TermLike, lo: TermLike, hi: TermLike, s: Search[Any]) -> Search[Any]:
     """Minimise `obj` within `lo..hi` by searching the lower half of what is left."""
     labelled = s << base_search([obj])
 
-    def halving(cost: Term, low: Expr, high: Expr, unproved: Expr) -> Search[Any]:
+    def halving(cost: Term, low: Expr, high: Expr, doubted: Expr) -> Search[Any]:
         def lower_half(middle: Expr) -> Search[Any]:
-            within = post((low <= cost) & (middle >= cost))
+            within = post((low <= cost) & (middle >= cost)) >> value(low) >> costs_at_least
             attempt = within >> once(labelled) << assign(high, term(obj) - 1)
             empty_handed = high >= middle
             # The second search of the portfolio runs only if the half was cut, not refuted.
-            doubt = assign(unproved, unproved | empty_handed) >> fail
+            doubt = ifthenelse(empty_handed, assign(doubted, minimum([doubted, low])) >> fail, fail)
             discard = ifthenelse(empty_handed, assign(low, middle + 1), guard(True))
             return or_([portfolio([attempt, doubt]), discard >> prune])
 
         rounds = restart(low <= high, let((low + high + 1) // 2, lower_half))
-        return portfolio([rounds, ifthenelse(unproved, prune, fail)])
+        verdict = ifthenelse(doubted < inf, prune, fail)
+        return costs_at_least(minimum([low, doubted])) >> portfolio([rounds, verdict])
 
     def bounded(cost: Term) -> Search[Any]:
-        return let(lo, lambda a: let(hi, lambda b: let(False, lambda u: halving(cost, a, b, u))))
+        return let(lo, lambda a: let(hi, lambda b: let(inf, lambda d: halving(cost, a, b, d))))
 
     if has_reals(term(obj)):
         raise Unsupported("dicho halves whole numbers: for a real objective use bab")

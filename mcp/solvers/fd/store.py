@@ -11,6 +11,7 @@ from abc import ABC, abstractmethod
 from collections import Counter
 from collections.abc import Callable, Iterable, Sequence
 
+from ...errors import TimeUp
 from ...expressions import ranges as sets
 from ...expressions.ranges import Ranges
 from ...polling import polled
@@ -125,11 +126,11 @@ class Store:
         before: dict[int, Domain] = {}
         agenda: Watchers = {}
         added: Sequence[Subscription] = ()
-        if new:
-            agenda = dict.fromkeys(new)
-            added = [(watchers, p) for p in polled(new, poll) for watchers in self._lists_of(p)]
-            _toggle(polled(added, poll))
         try:
+            if new:
+                agenda = dict.fromkeys(new)
+                added = [(each, p) for p in polled(new, poll) for each in self._lists_of(p)]
+                _toggle(polled(added, poll))
             while True:
                 for variable, old in changed.items():
                     if variable not in before:
@@ -151,11 +152,13 @@ class Store:
                 for propagator in agenda if poll is None else polled(agenda, poll):
                     propagator.propagate(self)
                 agenda = {}
-        except Conflict:
+        except (Conflict, TimeUp) as reason:
             changed |= before
             for variable, old in changed.items():
                 domains[variable] = old
             changed.clear()
+            if type(reason) is TimeUp:  # the run is over, but its bound reads the open nodes
+                raise
             if added:
                 _toggle(added)
             self.latest_culprit = propagator
