@@ -1,6 +1,8 @@
 """The checker, the kit and the grader, as students and teachers run them."""
 
 import csv
+import inspect
+import itertools
 import subprocess
 import sys
 
@@ -8,6 +10,7 @@ import check
 import nbformat
 import pytest
 from builder.sources import lessons
+from checks import tours
 from checks.marking import LESSONS, exercises, mark
 from checks.submission import fresh_names, load
 
@@ -64,6 +67,11 @@ def test_an_error_ends_only_its_cell(tmp_path):
 
 def test_the_lessons_and_the_checks_have_the_same_exercises():
     assert {page.lesson: page.exercises for page in lessons()} == {n: exercises(n) for n in LESSONS}
+
+
+def test_the_lessons_and_the_checks_have_the_same_tours():
+    for page, function in itertools.product(lessons()[9:11], [tours.random_map, tours.tour]):
+        assert inspect.getsource(function) in page.path.read_text("utf-8")
 
 
 @pytest.fixture(scope="module")

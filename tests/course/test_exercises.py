@@ -11,6 +11,9 @@ PAIRS = "a = yield stream(itertools.count())\n    b = yield stream(itertools.cou
 NUMBERED = "let(0, counting)"
 IMPROVE = "post(obj <= best - step, s << assign(best, obj))"
 TESTED_LAST = "s << post(obj <= best - step) << assign(best, obj)"
+WINNER = "lns(sum(legs), nexts, labelled, budget=10, neighbourhoods=[region(distances, nexts)])"
+GENERAL = """bab(sum(legs), luby_restart(
+    base_search(legs, "dom_w_deg") >> base_search(nexts), scale=20))"""
 EAGER = "runs an interpreter"
 
 # For each exercise: a part of the model answer, a mistake in its place, and the complaint.
@@ -125,6 +128,33 @@ MISTAKES = {
         ("self.drop(self.nodes.pop())", "self.drop(self.nodes.popleft())", "wrong solutions"),
         ("> self.most", ">= self.most", "wrong solutions"),
         ("while len", "if len", "wrong solutions"),
+    ],
+    (10, "tightest"): [
+        ("(size(x), -ub(x))", "size(x)", "right order"),
+        ("-ub(x)", "ub(x)", "right order"),
+        ("-ub(x)", "-lb(x)", "right order"),
+        ("size(x),", "ub(x) - lb(x),", "right order"),
+        ("(size(x), -ub(x))", "size(x) - ub(x)", "right order"),
+    ],
+    (10, "most_regret"): [
+        ("max(unfixed", "min(unfixed", "right order"),
+        ("second - best", "second", "right order"),
+        ("best, second, *_", "best, *_, second", "right order"),
+        ("in x.values()", "in range(len(nexts)) if rows[x][place]", "right order"),
+        ("rows[x][place]", "place", "right order"),
+    ],
+    (11, "region"): [
+        (" and v not in free", "", "it must keep just"),
+        ("i not in free and v not in free", "i in free or v in free", "it must keep just"),
+        ("max(3, round(size * len(values)))", "3", "the 4 places"),
+        ("random.randrange(len(values))", "0", "the same region"),
+        ("random.randrange", "__import__('random').randrange", "that you are given"),
+    ],
+    (11, "winner"): [
+        (WINNER, GENERAL, "too long"),
+        (WINNER, "bab(sum(legs), labelled)", "too long"),
+        (WINNER, "bab(sum(legs), exh_once(labelled))", "it is exhaustive"),
+        (WINNER, "once(labelled) >> value(legs)", "the values of nexts"),
     ],
 }
 

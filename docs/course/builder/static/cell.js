@@ -48,13 +48,19 @@ export class Cell {
       button("Stop", "End the run", stop),
       this.reset,
     ];
-    source.replaceWith(this.view.dom, element("div", "buttons", ...buttons, element("span", "name", this.name)));
+    this.activity = element("span", "activity");
+    const name = element("span", "name", this.name);
+    source.replaceWith(this.view.dom, element("div", "buttons", ...buttons, this.activity, name));
     this.#showState();
     whenAnotherTabKeeps(page, this.key, (code) => this.#replace(code ?? this.original));
   }
 
   get code() {
     return this.view.state.doc.toString();
+  }
+
+  say(activity) {
+    this.activity.textContent = activity;
   }
 
   clear() {

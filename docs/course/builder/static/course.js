@@ -33,8 +33,10 @@ async function work(cell, shouldCheck) {
   setBusy(cell, true);
   if (python.hasEnded) start();
   try {
+    cell.say("waiting for Python …");
     await python.ready;
     await runThoseAbove(cell);
+    cell.say(shouldCheck ? "checking …" : "running …");
     const code = cell.code;
     const ranCleanly = await execute(cell, (event) => cell.show(event));
     if (shouldCheck && ranCleanly) await check(cell, code);
@@ -50,6 +52,7 @@ function setBusy(cell, isBusy) {
   document.body.classList.toggle("is-busy", isBusy);
   cell.root.classList.toggle("is-running", isBusy);
   if (isBusy) cell.clear();
+  else cell.say("");
 }
 
 /** Only their errors are shown, and here, so that the page above does not move. */
@@ -58,6 +61,7 @@ async function runThoseAbove(cell) {
     const complain = (text) => cell.show({ kind: "error", text: `Above, in ${above.name}: ${text}` });
     try {
       if (above.code !== above.ran && above.code !== above.stopped) {
+        cell.say(`running ${above.name} first …`);
         await execute(above, (event) => event.kind === "error" && complain(event.text));
       }
     } finally {
