@@ -93,6 +93,8 @@ def _has_expression(key: object) -> bool:
 
 def nested_terms(things: Any, owner: str) -> Any:
     """A term, or tuples and dictionaries of them: a copy, safe from the user's later changes."""
+    if _is_plain(things):
+        return things
     if _is_single(things):
         return term(things)
     if is_lookup(things) or (isinstance(things, Mapping) and not things):
@@ -102,6 +104,11 @@ def nested_terms(things: Any, owner: str) -> Any:
         items = _Rows(items)
         items.shape = shape
     return items
+
+
+def _is_plain(things: object) -> bool:
+    """Is it a tuple of integers, such as a solution? That needs no work."""
+    return type(things) is tuple and {*map(type, things)} <= {int}
 
 
 class _Rows(tuple[Any, ...]):
@@ -149,6 +156,8 @@ def require_positive(**options: TermLike) -> None:
 
 def map_nested(function: Callable[[Expr], object], things: object) -> Any:
     """What `nested_terms` gave, with the function's value in place of each expression."""
+    if _is_plain(things):
+        return things
     if isinstance(things, dict):
         return {key: map_nested(function, thing) for key, thing in things.items()}
     if isinstance(things, tuple):
