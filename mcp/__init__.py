@@ -67,10 +67,12 @@ from .protocol import (
     statistic,
 )
 from .run import Run, best_first, bfs, dfs, interpreter
+from .solvers.cpsat import CpSatSolver
 from .solvers.interface import Picker, Solver, State
 from .solvers.trailing import Report, Trail, TrailingSolver
 from .strategies.beam import beam
 from .strategies.distinct import distinct
+from .strategies.free_search import free_search
 from .strategies.lns import lns
 from .strategies.restarts import geom_restart, luby_restart
 from .strategies.warm_start import warm_start
@@ -131,5 +133,7 @@ __all__ = [
     "primitive", "branch", "labelling", "Picker", "Context",
     "Observer", "ObservedNode", "ObservedScope",
     "Queue", "interpreter", "Solver", "State", "Flat", "TrailingSolver", "Trail", "Report",
+    # Letting the solver search
+    "free_search", "CpSatSolver",
 ]
 # fmt: on

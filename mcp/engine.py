@@ -19,7 +19,7 @@ class Engine(ABC):
     __slots__ = (
         *("nodes", "failures", "solutions", "pruned", "restarts", "max_depth", "started"),
         *("poll", "_was_cut", "closed", "objective", "is_maximizing"),
-        *("bounds", "popped", "between_visits"),
+        *("bounds", "popped", "between_visits", "at_end"),
     )
 
     def __init__(self) -> None:
@@ -34,6 +34,7 @@ class Engine(ABC):
         self.bounds = Bounds()
         self.popped: Any = None  # the latest node from the queue, in a run that can be stopped
         self.between_visits: Callable[[], None] | None = None  # it may update the bound
+        self.at_end: list[Callable[[], None]] = []  # these stop the threads of solvers
 
     @abstractmethod
     def explore(self) -> Generator[object, None, None]:
@@ -42,6 +43,10 @@ class Engine(ABC):
     @abstractmethod
     def is_finished(self) -> bool:
         """Is nothing left to visit?"""
+
+    def is_overdue(self) -> bool:
+        """Should a long visit end, so that a worker can report?"""
+        return False
 
     def code(self) -> str:
         """The source of the loops that the compiler has written."""

@@ -79,6 +79,12 @@ class Run(Generic[A_co]):
             self._solutions.close()
             if self._watch.line:
                 self._watch.line.close(self.bound)
+            self.__del__()
+
+    def __del__(self) -> None:
+        # The nodes refer to each other, so they and their solvers' threads would linger.
+        while self._engine.at_end:
+            self._engine.at_end.pop()()
 
     def __enter__(self) -> Self:
         return self

@@ -23,7 +23,7 @@ LAYERS = [
     {"protocol"},
     {"objectives"},
     {"bounds"},
-    {"context", "engine", "methods"},
+    {"context", "engine", "methods", "handover"},
     {"guidance", "heuristics"},
     {"primitives"},
     {"transformers"},

@@ -95,6 +95,9 @@ class _Runner(CompilingLoop):
     def wants_nodes_back(self) -> bool:
         return self.queue.is_due()
 
+    def is_overdue(self) -> bool:
+        return self.queue.is_due()
+
     def lap(self, time_left: float) -> _LapReport:
         now, found, remote_error, was_stopped = time.monotonic(), [], None, False
         self.queue.due, self.deadline.moment = now + _LAP, now + time_left

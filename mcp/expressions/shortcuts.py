@@ -42,6 +42,9 @@ def post_if_common(target: Target, c: Term, truth: bool, known: Flattened) -> bo
     if type(c) is not Call:
         return False
     if c.op not in _FORMS:
+        if c.op.name == "assignment" and "assignment" in target.global_constraints:
+            target.post(Flat("assignment" if truth else "not_assignment", c.op.data))
+            return True
         if truth and c.op is OR and len(c.args) == 2 and _post_implication(target, c, known):
             return True
         is_short_clause = c.op is (OR if truth else AND) and len(c.args) <= _FEW

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from ..context import Context, Primitive
 from ..expressions.terms import Constraint, Term, TermLike, term
+from ..handover import consult_unless_it_can_wait
 from ..monad import Search, pure
 
 _POSTED = pure(None)
@@ -14,7 +15,7 @@ def post_here(c: Constraint) -> Search[None]:
 
     def step(node: Context) -> Search[None]:
         node.post(c)
-        node.consult()
+        consult_unless_it_can_wait(node)
         return _POSTED
 
     return Primitive(step, ("post", c), True)

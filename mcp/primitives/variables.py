@@ -8,6 +8,7 @@ from ..context import Context, Primitive, SearchVariable
 from ..discarded import warn_if_discarded
 from ..expressions.arguments import nested_terms
 from ..expressions.terms import Expr
+from ..handover import consult_unless_it_can_wait
 from ..monad import Search, pure, require_function
 from ..written import in_current_combinator
 
@@ -34,7 +35,7 @@ def assign(v: Expr, e: Any) -> Search[None]:
     new = nested_terms(e, "assign")
 
     def step(node: Context) -> Search[None]:
-        node.consult()
+        consult_unless_it_can_wait(node)
         node._assign(v, node.eval(new))
         return pure(None)
 

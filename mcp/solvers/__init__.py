@@ -8,7 +8,13 @@ from .interface import Solver
 DEFAULT_SOLVER = "fd"
 
 # Each is imported when it is first asked for, since some need optional packages.
-_BUILT_IN = {"fd": "FdSolver", "gecode": "GecodeSolver", "highs": "HighsSolver", "sat": "SatSolver"}
+_BUILT_IN = {
+    "fd": "FdSolver",
+    "gecode": "GecodeSolver",
+    "cpsat": "CpSatSolver",
+    "highs": "HighsSolver",
+    "sat": "SatSolver",
+}
 
 
 def find_solver(solver: str | Solver) -> Solver:

@@ -62,6 +62,10 @@ class State(ABC):
     _is_repeatable = True
     # Of a native solver: `picker` with a fourth argument, a `native.Heuristic`.
     _heuristic_picker: Callable[..., Picker | None] | None = None
+    # For a solver that has a search of its own: makes an `OwnSearch` of a `Task`.
+    _own_search: Any = None
+    # Does that search need no propagation? Then `post` and `assign` ask whether theirs can wait.
+    _propagates_on_demand = _propagation_can_wait = False
 
     @abstractmethod
     def copy(self) -> Self:

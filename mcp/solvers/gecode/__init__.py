@@ -26,7 +26,8 @@ def _picker(
 # The native class is the state itself: a wrapper would cost as much as a cheap node does.
 State.register(_native.GecodeState)
 _native.GecodeState._prefers_bounds = _native.GecodeState._is_repeatable = True
-_native.GecodeState.has_relaxation = False
+_native.GecodeState.has_relaxation = _native.GecodeState._propagates_on_demand = False
+_native.GecodeState._own_search = None
 _native.GecodeState.global_constraints = USUAL_GLOBALS | {
     *("disjunctive_optional", "cumulative_optional", "no_overlap_2d", "bin_packing", "regular"),
     *("global_cardinality", "n_values", "all_different_except", "all_different_except_domain"),

@@ -1,0 +1,29 @@
+"""CP-SAT, from OR-Tools. It searches for `free_search`; the built-in solver does any propagating.
+
+`state` records the model in `layers`. `encoding` writes those in CP-SAT's language, for
+`searching`, and `propagation` gives them to the built-in solver.
+"""
+
+from collections.abc import Callable
+from typing import Any
+
+from ..interface import Solver, State
+
+
+class CpSatSolver(Solver):
+    """`solver="cpsat"`, with CP-SAT's own parameters, as in `CpSatSolver(num_workers=8)`."""
+
+    def __init__(self, **parameters: Any) -> None:
+        from .parameters import sat_parameters  # only here: it loads OR-Tools
+
+        sat_parameters(parameters)  # a mistake should show where it is made
+        self._parameters = parameters
+
+    def root(self, poll: Callable[[], None] | None) -> State:
+        from .state import CpSatState
+
+        return CpSatState(self._parameters, poll)
+
+    def __repr__(self) -> str:
+        listed = ", ".join(f"{name}={value!r}" for name, value in self._parameters.items())
+        return f"CpSatSolver({listed})"

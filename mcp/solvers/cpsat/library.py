@@ -1,0 +1,12 @@
+"""The part of OR-Tools that we use. Its `cp_model` would import pandas too, which takes longer."""
+
+from typing import Any
+
+try:
+    from ortools.sat.python import cp_model_helper
+except ImportError as error:
+    raise ImportError('solver="cpsat" needs OR-Tools: run `pip install ortools`') from error
+
+helper: Any = cp_model_helper
+if not hasattr(helper, "CpModelProto"):
+    raise ImportError('solver="cpsat" needs OR-Tools 9.15 or later: run `pip install -U ortools`')
