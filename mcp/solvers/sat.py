@@ -15,7 +15,9 @@ from typing import Any
 from ..errors import Unsupported
 from ..expressions.flat import Flat
 from .interface import Solver, State, refusal
-from .trailing import Report, Trail, TrailingSolver
+from .own_search import Outcome, OwnSearch, Result, Task
+from .trailing import Report, Trail
+from .trailing_search import SearchingState
 from .waiting import interruptibly, never_stop
 
 try:
@@ -26,11 +28,13 @@ except ImportError as error:
 
 Clause = list[int]
 _ROOT = 1  # the activation literal of the root. As it is always assumed, it also stands for true.
+_CONFLICTS_BETWEEN_PAUSES = 2000
 
 
 class SatSolver(Solver):
     def root(self, poll: Callable[[], None] | None) -> State:
-        return TrailingSolver(lambda: _SatTrail(poll or never_stop)).root(poll)
+        poll = poll or never_stop
+        return SearchingState.root(_SatTrail(poll), _SatSearch, poll)
 
 
 class _Assignment(Report):
@@ -117,6 +121,16 @@ class _SatTrail(Trail):
             return bool(solve())
         return bool(interruptibly(solve, self.sat.interrupt, self.poll))
 
+    def search(self, assumption: int, conflicts: int) -> tuple[bool | None, int]:
+        """Is there a model? None if so many conflicts do not tell. Also returns their count."""
+        assumptions = [*dict.fromkeys(self.assumptions), assumption]
+        before = self.sat.accum_stats()["conflicts"]
+        self.sat.conf_budget(conflicts)
+        solve = partial(self.sat.solve_limited, assumptions, expect_interrupt=True)
+        answer = interruptibly(solve, self.sat.interrupt, self.poll)
+        self.sat.conf_budget(-1)  # no limit, which `confirm` relies on
+        return answer, self.sat.accum_stats()["conflicts"] - before
+
     # Constraints as clauses
 
     def without_constants(self, linear: Flat) -> Flat:
@@ -187,6 +201,51 @@ class _SatTrail(Trail):
             for on_right, in_all in zip(right, total[i:], strict=False):
                 self.sat.add_clause([*unless_left, -on_right, in_all])
         return total
+
+
+class _SatSearch(OwnSearch):
+    """A full solve for each solution, with a clause against each earlier one."""
+
+    def __init__(self, task: Task) -> None:
+        self.task = task
+        self.active = 0  # the activation literal of those clauses, once there is one
+
+    def advance(self, state: Any, failures: int | None, pauses: Callable[[], bool]) -> Outcome:
+        trail, conflicts = state.trail(), 0
+        if not self.active:
+            self.begin(state, trail)
+        while failures is None or conflicts < failures:
+            left = _CONFLICTS_BETWEEN_PAUSES if failures is None else failures - conflicts
+            answer, count = trail.search(self.active, min(left, _CONFLICTS_BETWEEN_PAUSES))
+            conflicts += count
+            if answer:
+                return Outcome(Result.FOUND, conflicts, self.take_model(trail))
+            if answer is not None:
+                trail.sat.add_clause([-self.active])  # lets Glucose delete the clauses
+                return Outcome(Result.REFUTED, conflicts)
+            trail.poll()
+            if pauses():
+                return Outcome(Result.PAUSED, conflicts)
+        return Outcome(Result.SPENT, conflicts)
+
+    def begin(self, state: SearchingState, trail: _SatTrail) -> None:
+        self.active = trail.fresh()
+        for xs in state.exclusions:
+            for row in state.exclusions.rows_within(xs, state.bounds):
+                self.exclude(trail, xs, row)
+        preferred = {**{x: int(a < 0) for x, a in self.task.cost.items()}, **self.task.hint}
+        trail.sat.set_phases([trail.literals[x] * (1 if v else -1) for x, v in preferred.items()])
+
+    def take_model(self, trail: _SatTrail) -> tuple[int, ...]:
+        true, xs = set(trail.sat.get_model()), self.task.variables
+        row = tuple(trail.constants.get(x, int(trail.literals[x] in true)) for x in xs)
+        self.exclude(trail, xs, row)
+        return row
+
+    def exclude(self, trail: _SatTrail, xs: Sequence[int], row: Sequence[int]) -> None:
+        pairs = [(x, value) for x, value in zip(xs, row, strict=True) if x not in trail.constants]
+        differences = [trail.literals[x] * (-1 if value else 1) for x, value in pairs]
+        trail.sat.add_clause([-self.active, *differences])
 
 
 def _restore_ctrl_c() -> None:

@@ -1,6 +1,7 @@
 """HiGHS: linear constraints over integer and real variables. Propagating is solving the LP."""
 
 from collections.abc import Callable
+from functools import partial
 
 try:
     import highspy  # noqa: F401
@@ -8,11 +9,13 @@ except ImportError as error:
     raise ImportError('solver="highs" needs HiGHS: run `pip install highspy`') from error
 
 from ..interface import Solver, State
-from ..trailing import TrailingSolver
+from ..trailing_search import SearchingState
 from ..waiting import never_stop
+from .mip import MipSearch
 from .trail import HighsTrail
 
 
 class HighsSolver(Solver):
     def root(self, poll: Callable[[], None] | None) -> State:
-        return TrailingSolver(lambda: HighsTrail(poll or never_stop)).root(poll)
+        poll = poll or never_stop
+        return SearchingState.root(HighsTrail(poll), partial(MipSearch, poll=poll), poll)
