@@ -8,7 +8,8 @@ from math import gcd
 from typing import Any, NamedTuple
 
 from .expressions.evaluate import program
-from .expressions.flatten import linear_form, post_constraint
+from .expressions.flatten import linear_form
+from .expressions.flattened import Flattened
 from .expressions.terms import NONLINEAR, Call, Expr, Variable
 from .solvers.interface import State
 from .solvers.own_search import OwnSearch, Task
@@ -39,9 +40,7 @@ def _is_on_demand(node: Any) -> bool:
 
 def _flattened(node: Any) -> Any:
     if any(c is not True for c in node.pending):
-        state = node.own_state()
-        for c in node.pending:
-            post_constraint(state, c, node.run.poll)
+        node.origin = node.origin.after_posting(node.own_state(), node.pending, node.run.poll)
         node.pending = (True,)  # so that the next `consult` propagates
     return node.state
 
@@ -67,7 +66,7 @@ def linear_cost(node: Any) -> Cost:
         cost = alias.variable
     if cost._flags & NONLINEAR:
         return Cost()
-    form = linear_form(node.state, node.ground(cost), node.run.poll)
+    form = linear_form(node.state, node.ground(cost), Flattened(None), node.run.poll)
     if form.is_real:
         return Cost(form.terms, 1, form.constant) if node.state.has_relaxation else Cost()
     scale = gcd(*form.terms.values()) or 1  # as in a flat constraint on it

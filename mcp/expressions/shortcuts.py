@@ -43,7 +43,7 @@ def post_if_common(target: Target, c: Term, truth: bool, known: Flattened) -> bo
         return False
     if c.op not in _FORMS:
         if c.op.name == "assignment" and "assignment" in target.global_constraints:
-            target.post(Flat("assignment" if truth else "not_assignment", c.op.data))
+            target.post(flat_of(("assignment" if truth else "not_assignment", c.op.data)))
             return True
         if truth and c.op is OR and len(c.args) == 2 and _post_implication(target, c, known):
             return True

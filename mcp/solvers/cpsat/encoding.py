@@ -125,6 +125,10 @@ class Writer:
         else:
             self.reified(weights, xs, allowed, self.columns[switch])
 
+    def int_lin_le_if(self, weights: Indices, xs: Indices, c: int, switch: int, on: int) -> None:
+        literal = self.columns[switch]
+        self.within(weights, xs, ((_LEAST, c),), literal if on else ~literal)
+
     def bool_clause(self, positive: Indices, negative: Indices) -> None:
         literals = [self.columns[x] for x in positive] + [~self.columns[x] for x in negative]
         self.add("bool_or", f"literals:{_list(literals)}")

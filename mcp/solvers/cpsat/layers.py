@@ -20,6 +20,7 @@ Interval = tuple[int, int]
 SIGNATURES = {
     **{f"int_lin_{relation}": "NXn" for relation in ("le", "eq", "ne")},
     **{f"int_lin_{relation}_reif": "NXnx" for relation in ("le", "eq", "ne")},
+    "int_lin_le_if": "NXnxn",
     "bool_clause": "XX",
     "set_in": "xR",
     "set_in_reif": "xRx",

@@ -43,9 +43,17 @@ class Propagation:
         place = self.find(variable)
         return self.add_variable(variable, self.others[variable]) if place is None else place
 
+    def post(self, flat: Flat) -> None:
+        if flat.name == "int_lin_le_if":  # CP-SAT takes an implication in one piece
+            *inequality, switch, on = flat.args
+            holds = self.state.add_variable(0, 1, bool)
+            self.state.post(Flat("int_lin_le_reif", (*inequality, holds)))
+            flat = Flat("bool_clause", ((holds,), (switch,)) if on else ((holds, switch), ()))
+        self.state.post(flat)
+
     def propagate(self, flats: Sequence[Flat], poll: Poll) -> None:
         for flat in polled(flats, poll):
-            self.state.post(renamed(flat, self.place_of))
+            self.post(renamed(flat, self.place_of))
         self.is_consistent = self.state.propagate()
 
 
