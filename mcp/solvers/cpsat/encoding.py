@@ -17,7 +17,7 @@ from ..exclusions import Row, extensible
 from .layers import Interval, Layer
 from .library import helper
 
-LARGEST = 2**62 - 1
+LARGEST = 2**53  # CP-SAT takes sums up to 2**62, but near that it has proved false optima
 _LEAST, _MOST = -(2**63), 2**63 - 1  # in a domain, these stand for no bound
 
 Indices = Sequence[int]
@@ -104,6 +104,11 @@ class Writer:
         return _list([self.term(x, 0, sign) for x in xs])
 
     def within(self, weights: Indices, xs: Indices, allowed: Ranges, only_if: int | None) -> None:
+        reach, bounds = 0, self.bounds
+        for weight, x in zip(weights, xs, strict=True):
+            reach += abs(weight) * max(-bounds[x][0], bounds[x][1])
+        if reach > LARGEST:
+            raise out_of_range(f"a sum that can reach {reach:,}")
         domain = _list([end for ends in allowed for end in ends])
         fields = f"vars:{self.listed(xs)} coeffs:{_list(weights)} domain:{domain}"
         self.add("linear", fields, only_if)
@@ -235,6 +240,13 @@ class Writer:
     ) -> None:
         across, up = self.intervals(xs, widths, present), self.intervals(ys, heights, present)
         self.add("no_overlap_2d", f"x_intervals:{across} y_intervals:{up}")
+
+
+def out_of_range(what: str) -> Unsupported:
+    return Unsupported(
+        f"the cpsat solver takes numbers within ±2**53, not {what}: "
+        'give the variables tighter bounds, or use solver="fd"'
+    )
 
 
 def _list(items: Iterable[object]) -> str:

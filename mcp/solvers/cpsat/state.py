@@ -14,7 +14,7 @@ from ...polling import Poll
 from ..exclusions import Exclusions, Row
 from ..interface import Decision, State, refusal
 from ..own_search import OwnSearch, Task
-from .encoding import LARGEST
+from .encoding import LARGEST, out_of_range
 from .layers import SIGNATURES, Interval, Layer, Solution, numbers_of
 from .propagation import Propagation, propagated
 from .searching import CpSatSearch
@@ -65,7 +65,7 @@ class CpSatState(State):
         if kind is float:
             raise Unsupported('the cpsat solver takes no real variable: use solver="highs"')
         if lo < -LARGEST or hi > LARGEST:
-            raise _out_of_range(max(lo, hi, key=abs))
+            raise out_of_range(f"a bound of {max(lo, hi, key=abs):,}")
         self.room = self.room - 1 if hi - lo <= _NARROW else -1
         self.new_variables.append((lo, hi))
         self.own_domains().append((lo, hi))
@@ -85,7 +85,7 @@ class CpSatState(State):
         else:
             numbers = (*args[0], args[2]) if name == "int_lin_le" else numbers_of(constraint)
             if (largest := max(map(abs, numbers), default=0)) > LARGEST:
-                raise _out_of_range(largest)
+                raise out_of_range(f"{largest:,}")
             self.is_refuted |= constraint == FALSE
             self.new_flats.append(constraint)
             self.room -= 1
@@ -158,10 +158,3 @@ class CpSatState(State):
         if (latest := self.propagation) is None or (place := latest.find(variable)) is None:
             return 0
         return latest.state.weight(place)
-
-
-def _out_of_range(number: int) -> Unsupported:
-    return Unsupported(
-        f"the cpsat solver takes numbers within ±{LARGEST:,}, not {number}: "
-        'give the variables tighter bounds, or use solver="fd"'
-    )
