@@ -138,7 +138,7 @@ def our_proof(problem: Problem, seed: int) -> int:
 def their_proof(problem: Problem, seed: int) -> int:
     solver = their_solver(seed)
     assert solver.solve(their_model(problem)[0]) == cp_model.OPTIMAL
-    return round(solver.objective_value)
+    return int(solver.objective_value)
 
 
 Neighbourhood = list[tuple[int, int]]
@@ -202,7 +202,9 @@ def main() -> None:
         problem = read(path)
         if options.rounds:
             kept = neighbourhoods(problem, options.rounds)
-            ours, theirs = (timed(f, problem, kept)[0] / len(kept) for f in (our_rounds, their_rounds))
+            ours, theirs = (
+                timed(f, problem, kept)[0] / len(kept) for f in (our_rounds, their_rounds)
+            )
             note = f"a round, with {len(kept[0])} precedences"
         else:
             seeds = range(options.seeds)

@@ -7,7 +7,7 @@ from collections.abc import Callable, Mapping, Sequence
 from math import gcd
 from typing import Any, NamedTuple
 
-from .expressions.evaluate import program
+from .expressions.evaluate import has_reals, program
 from .expressions.flatten import linear_form
 from .expressions.flattened import Flattened
 from .expressions.terms import NONLINEAR, Call, Expr, Variable
@@ -49,6 +49,11 @@ def has_own_search(node: Any) -> bool:
     return node.state._own_search is not None
 
 
+def is_finite_domain(node: Any) -> bool:
+    """Is it one of our own solvers, which take any no-good? A user's solver may not."""
+    return bool(node.state._prefers_bounds and not node.state.has_relaxation)
+
+
 class Cost(NamedTuple):
     """The declared cost is `offset + scale * sum(terms)`."""
 
@@ -57,14 +62,27 @@ class Cost(NamedTuple):
     offset: Any = 0
 
 
-def linear_cost(node: Any) -> Cost:
-    """Nothing is added to the model for it, since an objective must change no result."""
+def _plain_cost(node: Any) -> Expr | None:
+    """The declared cost as a sum, if it is one.
+
+    An objective must change no result, and a new variable for `x // y` would rule out `y == 0`.
+    """
     cost = node.objective.cost
     if not isinstance(cost, Expr) or program(cost).readings:
-        return Cost()
+        return None
     if isinstance(cost, Call) and (alias := node.origin.alias(cost)):
         cost = alias.variable
-    if cost._flags & NONLINEAR:
+    return None if cost._flags & NONLINEAR else cost
+
+
+def cost_variable(node: Any) -> Variable | None:
+    cost = _plain_cost(node)
+    named = None if cost is None or has_reals(cost) else node._cheap_to_bound(cost)
+    return named if isinstance(named, Variable) else None
+
+
+def linear_cost(node: Any) -> Cost:
+    if (cost := _plain_cost(node)) is None:
         return Cost()
     form = linear_form(node.state, node.ground(cost), Flattened(None), node.run.poll)
     if form.is_real:

@@ -3,8 +3,11 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from typing import Any
 
 from .globals.definition import Global, Numbers, Terms
+from .operators import Interval
 from .terms import Constraint, Expr, Variable
 
 
@@ -28,4 +31,12 @@ class _Assignment(Global):
 
 def assignment(xs: Sequence[Variable], indices: tuple[int, ...], row: tuple[int, ...]) -> Expr:
     """The variables, which have those indices, have the values of the row."""
-    return _Assignment(indices, row).of(tuple(xs))
+
+    def bounds(*domains: Interval) -> Interval:
+        pairs = list(zip(domains, row, strict=True))
+        is_possible = all(lo <= value <= hi for (lo, hi), value in pairs)
+        return int(is_possible and all(lo == hi for lo, hi in domains)), int(is_possible)
+
+    plain: Any = _Assignment(indices, row).of(tuple(xs))
+    plain.op = replace(plain.op, bounds=bounds)
+    return plain  # type: ignore[no-any-return]

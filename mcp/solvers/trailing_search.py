@@ -13,7 +13,8 @@ from .trailing import Trail, _Cursor, _PathState
 
 class SearchingState(_PathState):
     __slots__ = ("_own_search", "exclusions")
-    global_constraints = frozenset({"assignment"})  # type: ignore[assignment]
+    global_constraints = frozenset({"assignment"})
+    exclusions: Exclusions
 
     @classmethod
     def root(

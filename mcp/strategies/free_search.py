@@ -3,22 +3,26 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, replace
 from functools import partial
-from typing import Any
+from math import inf
 
 from .. import handover
 from ..context import Context, Primitive, branch, primitive
 from ..expressions.arguments import flat, in_shape, shape_of, terms
-from ..expressions.assignments import assignment
-from ..expressions.terms import TermLike, Variable
-from ..monad import Search, fail, prune, pure
+from ..expressions.functions import lb
+from ..expressions.terms import Expr, TermLike, Variable
+from ..heuristics.choices import prefer
+from ..monad import Search, pure
 from ..primitives.base_search import base_search
 from ..primitives.branch_fractional import branch_fractional
-from ..solvers.own_search import Outcome, OwnSearch, Result
-from ..transformers.statistics import elapsed
+from ..primitives.variables import assign, let
+from ..transformers.ifthenelse import ifthenelse
+from ..transformers.limits import limit
+from ..written import current_combinator, within
+from .restarts import geom_restart, luby_restart
+from .solver_search import Values, by_the_solver
 
-Values = tuple[Any, ...]
+_CLIMBING = 4  # so many better solutions between two restarts suggest that the steps are too small
 
 
 def free_search(xs: Iterable[TermLike]) -> Search[Values]:
@@ -30,86 +34,43 @@ def free_search(xs: Iterable[TermLike]) -> Search[Values]:
     >>> sorted(dfs(int_vars(2, 0, 1) >> free_search))
     [(0, 0), (0, 1), (1, 0), (1, 1)]
     """
-    if len(shape := shape_of(xs)) > 1:
-        return free_search(flat(xs)).map(partial(in_shape, shape))
-    es = terms(xs, "free_search")
+    es, shape = terms(flat(xs), "free_search"), shape_of(xs)
 
     def start(node: Context) -> Search[Values]:
-        if not handover.has_own_search(node):
-            return _step_by_step(node, node.variables_for(es))
-        handover.model_at(node)
-        return _start(node, node.variables_for(es))
+        if handover.has_own_search(node):
+            return by_the_solver(node, es)
+        variables = node.variables_for(es)
+        if node.consult().has_relaxation:
+            return branch_fractional(variables)
+        if not handover.is_finite_domain(node):
+            return base_search(variables, "dom_w_deg", "split")
+        if (cost := handover.cost_variable(node)) is not None:
+            return _improving(variables, cost)
+        weighted = base_search(variables, "dom_w_deg", "split", last_conflict=True)
+        return geom_restart(weighted, nogoods=True)
 
-    return Primitive(start, ("free_search", list(es)), has_no_callbacks=True)
-
-
-def _step_by_step(node: Context, xs: Sequence[Variable]) -> Search[Values]:
-    if node.consult().has_relaxation:
-        return branch_fractional(xs)
-    return base_search(xs, "dom_w_deg", "split")
-
-
-def _start(node: Context, xs: Sequence[Variable]) -> Search[Values]:
-    handover.model_at(node)
-    integers, cost = [x for x in xs if x.kind is not float], handover.linear_cost(node)
-    search = handover.own_search(node, integers, cost, {})
-    return _Rest(xs, integers, search, cost).step(node)
+    written = "free_search", list(es)
+    search = Primitive(partial(within, current_combinator() or written, start), written, True)
+    return search if len(shape) <= 1 else search.map(partial(in_shape, shape))
 
 
-@dataclass(frozen=True, eq=False)
-class _Rest:
-    """The solutions that the solver's own search has still to find."""
+def _improving(xs: Sequence[Variable], cost: Variable) -> Search[Values]:
+    """Search near the best solution. While better ones come easily, ask for ever larger steps."""
 
-    xs: Sequence[Variable]
-    integers: Sequence[Variable]
-    search: OwnSearch
-    cost: handover.Cost
-    least_budget: int = 1
-    uncounted: int = 0  # failures
+    def rounds(guide: Expr, best: Expr, gains: Expr, step: Expr) -> Search[Values]:
+        note = assign(guide, xs) >> assign(best, lb(cost)) >> assign(gains, gains + 1)
+        near = base_search(xs, "dom_w_deg", prefer(guide, "split"), last_conflict=True)
+        noting = near << ifthenelse(lb(cost) < best, note, pure(None))
 
-    def step(self, node: Context) -> Search[Values]:
-        handover.note_use(node, self.search)
-        state = handover.model_at(node)
-        if self.uncounted:
-            node.count_failures(self.uncounted)
-            return replace(self, uncounted=0).in_a_child()
-        left = node.failures_left()
-        budget = None if left is None else max(left, self.least_budget)
-        outcome = self.search.advance(state, budget, handover.pause_test(node, elapsed))
-        if outcome.result is Result.FOUND:
-            return self.solution_and_rest(node, outcome, left)
-        node.count_failures(outcome.failures)
-        match outcome.result:
-            case Result.REFUTED:
-                return fail
-            case Result.PAUSED:
-                return self.in_a_child()
-            case Result.SPENT:  # if no scope takes the child, the next call must get further
-                return replace(self, least_budget=2 * (budget or 1)).in_a_child()
-            case Result.SPLIT:
-                index, _, cut = outcome.decisions[0]
-                x = next(x for x in self.integers if x.index == index)
-                return branch([x <= cut, x > cut], primitive(partial(_start, xs=self.xs)))
-            case Result.UNSURE:
-                return _step_by_step(node, self.xs)
-        return prune
+        def one_round(node: Context) -> Search[Values]:
+            climbs, before = node.eval((gains, step))
+            is_bounded = cost.ub < node.eval(best)  # by `bab`, or its like
+            stride = 4 * before + 4 if climbs >= _CLIMBING else before // 4
+            stride = min(stride, (cost.ub - cost.lb) // 2) if is_bounded else 0
+            target = cost.ub - stride
+            aimed = branch([cost <= target, cost > target], noting) if stride else noting
+            return assign(step, stride) >> assign(gains, 0) >> limit(gains < _CLIMBING, aimed)
 
-    def in_a_child(self) -> Search[Values]:
-        """The child enters the scopes again, so their limits can act."""
-        return branch([True], primitive(self.step))
+        return luby_restart(primitive(one_round), nogoods=True)
 
-    def solution_and_rest(
-        self, node: Context, outcome: Outcome, left: int | None
-    ) -> Search[Values]:
-        # A solver may overrun its budget. The solution is paid for, so no limit should prune it.
-        counted = outcome.failures if left is None else min(outcome.failures, max(left - 1, 0))
-        node.count_failures(counted)
-        rest, first = replace(self, uncounted=outcome.failures - counted), node.discrepancies
-
-        def child(node: Context) -> Search[Values]:
-            if node.discrepancies > first:
-                return rest.step(node)
-            return pure(node.consult().values([x.index for x in self.xs]))
-
-        found = assignment(self.integers, self.search.task.variables, outcome.row)
-        return branch([found, ~found], primitive(child))
+    return let((), lambda g: let(inf, lambda b: let(0, lambda n: let(0, partial(rounds, g, b, n)))))

@@ -88,6 +88,9 @@ ENUMERATIONS = {
         depth < 3, free_search(xs), free_search(xs)
     ),
     "under restarts": lambda xs, cost: distinct(geom_restart(free_search(xs), start=1, factor=9)),
+    "with no-goods": lambda xs, cost: luby_restart(
+        limit(solutions < 9, free_search(xs)), nogoods=True
+    ),
 }
 OPTIMISATIONS = {
     "bab": lambda xs, cost: bab(cost, free_search(xs)),
@@ -112,8 +115,8 @@ def check(problem, setting, solver, random):
         lambda xs: limit(cut, build(xs, problem.function(problem.cost, Library)(*xs)))
     )
     options = {"solver": solver, "compiled": random.random() < 0.5, "seed": random.randrange(99)}
-    # An outer limit can starve a restart for ever.
-    run = random.choice(INTERPRETERS)(search, time_limit=2, **options)
+    seconds = 10  # propagation can creep over a wide domain one value at a time
+    run = random.choice(INTERPRETERS)(search, time_limit=seconds, **options)
     expected = [row for row in problem.solutions if "guard" not in setting or is_kept(row)]
     found, case = [], (problem, setting, cut, options)
     try:

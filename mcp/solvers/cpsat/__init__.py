@@ -5,6 +5,7 @@
 """
 
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 from ..interface import Solver, State
@@ -20,9 +21,10 @@ class CpSatSolver(Solver):
         self._parameters = parameters
 
     def root(self, poll: Callable[[], None] | None) -> State:
+        from .searching import CpSatSearch
         from .state import CpSatState
 
-        return CpSatState(self._parameters, poll)
+        return CpSatState(partial(CpSatSearch, parameters=self._parameters, poll=poll), poll)
 
     def __repr__(self) -> str:
         listed = ", ".join(f"{name}={value!r}" for name, value in self._parameters.items())

@@ -88,7 +88,8 @@ class Layer:
     ) -> None:
         self.parent = parent
         self.first_variable: int = parent.first_variable + len(parent.variables) if parent else 0
-        self.variables, self.flats, self.solution = variables, flats, solution
+        self.variables: Sequence[Interval] = variables
+        self.flats, self.solution = flats, solution
         self.encoded: Any = None
         self.propagated: Any = None
 

@@ -9,7 +9,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Mapping, Sequence
 from math import inf
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import Any, NamedTuple
 
 from ...errors import Unsupported
 from ...polling import Poll
@@ -20,9 +20,7 @@ from ..waiting import never_stop
 from .encoding import LARGEST, model_of
 from .library import helper
 from .parameters import sat_parameters
-
-if TYPE_CHECKING:
-    from .state import CpSatState
+from .state import CpSatState
 
 _MOST_EXCLUDED = 32  # rows in one call. With more, the calls would take quadratic time in all.
 _MOST_REPEATS = 8  # beyond one for each new row, of a call that enumerates other variables too

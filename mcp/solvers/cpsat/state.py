@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Callable
 from copy import copy
 from typing import Any, Self
 
@@ -17,7 +17,6 @@ from ..own_search import OwnSearch, Task
 from .encoding import LARGEST, out_of_range
 from .layers import SIGNATURES, Interval, Layer, Solution, numbers_of
 from .propagation import Propagation, propagated
-from .searching import CpSatSearch
 
 # A model with no more variables and constraints, and no wider domain, is propagated in no time.
 _SMALL, _NARROW = 100, 1000
@@ -27,8 +26,8 @@ class CpSatState(State):
     global_constraints = frozenset({*SIGNATURES, "assignment"})
     _prefers_bounds = _propagates_on_demand = True
 
-    def __init__(self, parameters: Mapping[str, Any], poll: Poll) -> None:
-        self.parameters, self.poll = parameters, poll
+    def __init__(self, own_search: Callable[[Task], OwnSearch], poll: Poll) -> None:
+        self._own_search, self.poll = own_search, poll
         self.layer = Layer(None, (), ())
         self.new_variables: list[Interval] = []  # these and the flats are in no layer yet
         self.new_flats: list[Flat] = []
@@ -77,7 +76,7 @@ class CpSatState(State):
         if name in ("int_lin_le", "int_lin_eq") and args[0] in ((1,), (-1,)):
             self.post_bound(constraint)
         elif name == "assignment":
-            self.fix(*args, is_solution=args == found)
+            self.fix(args[0], args[1], is_solution=args == found)
         elif name == "not_assignment":
             self.exclusions = self.exclusions.adding(*args)
         elif name not in SIGNATURES:
@@ -121,10 +120,10 @@ class CpSatState(State):
         self.is_labelling = True
         return super().commit(decision)
 
-    # Propagating and searching
+    # Propagating
 
     @property
-    def _propagation_can_wait(self) -> bool:
+    def _propagation_can_wait(self) -> bool:  # type: ignore[override]
         return self.room < 0 and not (self.is_labelling or self.is_refuted)
 
     def propagate(self) -> bool:
@@ -135,9 +134,6 @@ class CpSatState(State):
             return False
         self.propagation = propagation
         return not (self.exclusions and self.exclusions.are_violated(self.bounds))
-
-    def _own_search(self, task: Task) -> OwnSearch:
-        return CpSatSearch(task, self.parameters, self.poll)
 
     # Reading
 

@@ -146,7 +146,7 @@ class _Model:
         return [value if isinstance(lo, float) else round(value) for value, (lo, _) in pairs]
 
     def is_met_by(self, point: Point) -> bool:
-        parts = (*enumerate(self.columns), *self.rows.items())
+        parts: tuple[Any, ...] = (*enumerate(self.columns), *self.rows.items())
         return all(_is_within(what, ends, point) for what, ends in parts)
 
     def loaded(self, cost: Mapping[int, float], poll: Callable[[], None]) -> Any:
