@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import weakref
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping
 from math import gcd
 from typing import Any, NamedTuple
 
@@ -67,7 +67,7 @@ def _plain_cost(node: Any) -> Expr | None:
 
     An objective must change no result, and a new variable for `x // y` would rule out `y == 0`.
     """
-    cost = node.objective.cost
+    cost = node.cost
     if not isinstance(cost, Expr) or program(cost).readings:
         return None
     if isinstance(cost, Call) and (alias := node.origin.alias(cost)):
@@ -91,12 +91,8 @@ def linear_cost(node: Any) -> Cost:
     return Cost({x: a // scale for x, a in form.terms.items()}, scale, form.constant)
 
 
-def own_search(node: Any, xs: Sequence[Variable], cost: Cost, hint: Mapping[int, int]) -> OwnSearch:
-    """A new search by the solver, which is stopped when the run ends."""
-    seed = node.random.getrandbits(31)
-    task = Task(tuple(x.index for x in xs), cost.terms, hint, seed)
-    search: OwnSearch = node.state._own_search(task)
-    return search
+def own_search(node: Any, task: Task) -> OwnSearch:
+    return node.state._own_search(task)  # type: ignore[no-any-return]
 
 
 def note_use(node: Any, search: OwnSearch) -> None:
@@ -126,11 +122,12 @@ class _Searches:
             search.stop()
 
 
-def pause_test(node: Any, clock: Expr) -> Callable[[], bool]:
-    """Tells a long search whether to return to the loop: for a scope that reads the clock."""
+def is_read_by_a_scope(node: Any, statistic: Expr) -> bool:
     scope = node.scope
-    while scope.level:
-        if clock in scope.owner.statistics:
-            return lambda: True
+    while scope.level and statistic not in scope.owner.statistics:
         scope = scope.parent
-    return node.run.is_overdue  # type: ignore[no-any-return]
+    return bool(scope.level)
+
+
+def is_overdue(node: Any) -> bool:
+    return bool(node.run.is_overdue())

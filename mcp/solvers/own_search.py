@@ -5,8 +5,10 @@ from __future__ import annotations
 import enum
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Mapping
-from typing import Any, NamedTuple
+from math import inf
+from typing import Any, Generic, NamedTuple, Protocol, TypeVar
 
+from .background import BackgroundSolve
 from .exclusions import Row
 from .native import Decision
 
@@ -43,12 +45,58 @@ class OwnSearch(ABC):
     """
 
     task: Task
-    bound: Any = None
-    """If known: no solution of the latest state has a lower cost."""
 
     @abstractmethod
     def advance(self, state: Any, failures: int | None, pauses: Callable[[], bool]) -> Outcome:
         """Search for about so many failures. Now and then, ask whether to pause."""
 
+    def proved_bound(self) -> float:
+        """No solution of the latest state has a lower cost. It may be asked while it searches."""
+        return -inf
+
     def stop(self) -> None:  # noqa: B027
         """End its thread, if it has one. If it is advanced again, it starts anew."""
+
+
+class Call(Protocol):
+    """One call into a solver's library."""
+
+    background: BackgroundSolve[Any]
+    failures: int  # so far
+
+
+C = TypeVar("C", bound=Call)
+
+
+class SearchInCalls(OwnSearch, Generic[C]):
+    """One that makes a new call whenever the last can no longer serve."""
+
+    def __init__(self, task: Task, poll: Callable[[], None]) -> None:
+        self.task, self.poll = task, poll
+        self.call: C | None = None
+        self.calls = self.failures = 0
+        self.bound: float = -inf  # from the reports alone, so that no timing shows in it
+
+    @abstractmethod
+    def step(self, state: Any, failures: int | None, pauses: Callable[[], bool]) -> Outcome | None:
+        """Hear one report. None if there is nothing to tell yet."""
+
+    def advance(self, state: Any, failures: int | None, pauses: Callable[[], bool]) -> Outcome:
+        outcome = None
+        while outcome is None:
+            self.poll()
+            outcome = self.step(state, failures and max(failures - self.failures, 0), pauses)
+        if outcome.result not in (Result.FOUND, Result.PAUSED):
+            self.stop()
+        counted, self.failures = self.failures, 0
+        return outcome._replace(failures=counted)
+
+    def count(self, call: C, failures: int) -> None:
+        """The call has had so many in all. Each of several workers may report its own count."""
+        self.failures += max(failures - call.failures, 0)
+        call.failures = max(failures, call.failures)
+
+    def stop(self) -> None:
+        if self.call:
+            self.call.background.stop()
+            self.call = None

@@ -21,6 +21,7 @@ from ..transformers.limits import limit
 from ..written import current_combinator, within
 from .restarts import geom_restart, luby_restart
 from .solver_search import Values, by_the_solver
+from .warm_start import HINTED
 
 _CLIMBING = 4  # so many better solutions between two restarts suggest that the steps are too small
 
@@ -44,9 +45,12 @@ def free_search(xs: Iterable[TermLike]) -> Search[Values]:
             return branch_fractional(variables)
         if not handover.is_finite_domain(node):
             return base_search(variables, "dom_w_deg", "split")
+        hinted = node.branch_notes.get(HINTED)
+        hint = [hinted.get(x, ()) for x in variables] if hinted else []
         if (cost := handover.cost_variable(node)) is not None:
-            return _improving(variables, cost)
-        weighted = base_search(variables, "dom_w_deg", "split", last_conflict=True)
+            return _improving(variables, cost, hint)
+        val = prefer(hint, "split") if hint else "split"
+        weighted = base_search(variables, "dom_w_deg", val, last_conflict=True)
         return geom_restart(weighted, nogoods=True)
 
     written = "free_search", list(es)
@@ -54,7 +58,7 @@ def free_search(xs: Iterable[TermLike]) -> Search[Values]:
     return search if len(shape) <= 1 else search.map(partial(in_shape, shape))
 
 
-def _improving(xs: Sequence[Variable], cost: Variable) -> Search[Values]:
+def _improving(xs: Sequence[Variable], cost: Variable, hint: Sequence[object]) -> Search[Values]:
     """Search near the best solution. While better ones come easily, ask for ever larger steps."""
 
     def rounds(guide: Expr, best: Expr, gains: Expr, step: Expr) -> Search[Values]:
@@ -73,4 +77,6 @@ def _improving(xs: Sequence[Variable], cost: Variable) -> Search[Values]:
 
         return luby_restart(primitive(one_round), nogoods=True)
 
-    return let((), lambda g: let(inf, lambda b: let(0, lambda n: let(0, partial(rounds, g, b, n)))))
+    return let(
+        hint, lambda g: let(inf, lambda b: let(0, lambda n: let(0, partial(rounds, g, b, n))))
+    )

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import partial
+from math import inf
 from typing import Any
 
 from .. import handover
@@ -13,8 +14,9 @@ from ..expressions.assignments import assignment
 from ..expressions.terms import Term, Variable
 from ..monad import Search, fail, prune, pure
 from ..primitives.branch_fractional import branch_fractional
-from ..solvers.own_search import Outcome, OwnSearch, Result
+from ..solvers.own_search import Outcome, OwnSearch, Result, Task
 from ..transformers.statistics import elapsed
+from .warm_start import HINTED
 
 Values = tuple[Any, ...]
 
@@ -23,7 +25,9 @@ def by_the_solver(node: Context, es: Sequence[Term]) -> Search[Values]:
     handover.model_at(node)
     xs = node.variables_for(es)
     integers, cost = [x for x in xs if x.kind is not float], handover.linear_cost(node)
-    search = handover.own_search(node, integers, cost, {})
+    hint = {x.index: value for x, value in (node.branch_notes.get(HINTED) or {}).items()}
+    task = Task(tuple(x.index for x in integers), cost.terms, hint, node.random.getrandbits(31))
+    search = handover.own_search(node, task)
     return _Rest(xs, integers, search, cost).step(node)
 
 
@@ -46,7 +50,14 @@ class _Rest:
             return replace(self, uncounted=0).in_a_child()
         left = node.failures_left()
         budget = None if left is None else max(left, self.least_budget)
-        outcome = self.search.advance(state, budget, handover.pause_test(node, elapsed))
+        is_timed = handover.is_read_by_a_scope(node, elapsed)
+
+        def pauses() -> bool:
+            self.report_bound(node)
+            return is_timed or handover.is_overdue(node)
+
+        outcome = self.search.advance(state, budget, pauses)
+        self.report_bound(node)
         if outcome.result is Result.FOUND:
             return self.solution_and_rest(node, outcome, left)
         node.count_failures(outcome.failures)
@@ -65,6 +76,10 @@ class _Rest:
                 return branch_fractional(self.xs)
         return prune
 
+    def report_bound(self, node: Context) -> None:
+        if self.cost.terms and (bound := self.search.proved_bound()) > -inf:
+            node.report_bound(self.cost.offset + self.cost.scale * bound)
+
     def in_a_child(self) -> Search[Values]:
         """The child enters the scopes again, so their limits can act."""
         return branch([True], primitive(self.step))
@@ -72,7 +87,7 @@ class _Rest:
     def solution_and_rest(
         self, node: Context, outcome: Outcome, left: int | None
     ) -> Search[Values]:
-        # A solver may overrun its budget. The solution is paid for, so no limit should prune it.
+        # A solver may overrun its budget. The excess is counted later, or a limit would prune this.
         counted = outcome.failures if left is None else min(outcome.failures, max(left - 1, 0))
         node.count_failures(counted)
         rest, first = replace(self, uncounted=outcome.failures - counted), node.discrepancies

@@ -106,6 +106,8 @@ SETTINGS = [*ENUMERATIONS, *OPTIMISATIONS]
 
 def check(problem, setting, solver, random):
     """Returns what became of the model, or fails."""
+    if setting == "with no-goods" and solver in ("fd", "gecode"):
+        setting = "alone"  # here it restarts by itself, and no-goods cannot see through that
     build = {**ENUMERATIONS, **OPTIMISATIONS}[setting]
     cut = random.choice(
         [True] * 3 + [failures < random.randint(1, 5), nodes < random.randint(1, 9)]

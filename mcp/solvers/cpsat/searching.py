@@ -8,14 +8,14 @@ call enumerates them. A call runs on for as long as it can lose no solution of t
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping, Sequence
-from math import inf
+from math import ceil, inf, isfinite
 from typing import Any, NamedTuple
 
 from ...errors import Unsupported
 from ...polling import Poll
 from ..background import BackgroundSolve
 from ..exclusions import Bounds, Row, halving
-from ..own_search import Outcome, OwnSearch, Result, Task
+from ..own_search import Outcome, Result, SearchInCalls, Task
 from ..waiting import never_stop
 from .encoding import LARGEST, model_of
 from .library import helper
@@ -27,34 +27,19 @@ _MOST_REPEATS = 8  # beyond one for each new row, of a call that enumerates othe
 _Status = helper.CpSolverStatus
 
 
-class CpSatSearch(OwnSearch):
+class CpSatSearch(SearchInCalls["_Call"]):
     def __init__(self, task: Task, parameters: Mapping[str, Any], poll: Poll) -> None:
-        self.task, self.parameters, self.poll = task, parameters, poll
-        self.call: _Call | None = None
-        self.calls = self.conflicts = 0
+        super().__init__(task, poll or never_stop)
+        self.parameters = parameters
 
-    def stop(self) -> None:
-        if self.call:
-            self.call.background.stop()
-            self.call = None
-
-    def advance(self, state: Any, failures: int | None, pauses: Callable[[], bool]) -> Outcome:
-        outcome = None
-        while outcome is None:
-            outcome = self.step(state, failures and max(failures - self.conflicts, 0), pauses)
-        if outcome.result not in (Result.FOUND, Result.PAUSED):
-            self.stop()
-        conflicts, self.conflicts = self.conflicts, 0
-        return outcome._replace(failures=conflicts)
+    def proved_bound(self) -> float:
+        return max(self.bound, self.call.bounds[-1] if self.call and self.call.cost else -inf)
 
     def step(self, state: Any, failures: int | None, pauses: Callable[[], bool]) -> Outcome | None:
-        """None if there is nothing to tell yet."""
-        if self.poll is not None:
-            self.poll()
         least, most = _range_of(self.task.cost, state.bounds)
         if self.call and not self.call.can_serve(state, most):
             self.stop()
-        least = least if self.bound is None else max(least, self.bound)
+        least = least if self.bound == -inf else max(least, int(self.bound))
         if least > most or state.is_refuted or state.exclusions.are_violated(state.bounds):
             return Outcome(Result.REFUTED)
         if failures == 0:
@@ -64,7 +49,7 @@ class CpSatSearch(OwnSearch):
             if len(excluded) > _MOST_EXCLUDED:
                 return Outcome(Result.SPLIT, decisions=halving(self.task.variables, excluded))
             self.call = self.new_call(state, failures, least, most, bool(excluded))
-        report = self.call.background.next(self.poll or never_stop, pauses)
+        report = self.call.background.next(self.poll, pauses)
         return self.hear(self.call, report, state) if report else Outcome(Result.PAUSED)
 
     def new_call(
@@ -82,7 +67,7 @@ class CpSatSearch(OwnSearch):
         if cost:
             weights = list(cost.values())
             writer.lines.append(f"objective{{vars:{writer.listed(list(cost))} coeffs:{weights}}}")
-            if self.bound is not None:
+            if self.bound > -inf:
                 writer.within(weights, list(cost), ((least, most),), None)
         elif wants_more:
             parameters.enumerate_all_solutions = True
@@ -95,11 +80,12 @@ class CpSatSearch(OwnSearch):
 
     def hear(self, call: _Call, report: _Report, state: CpSatState) -> Outcome | None:
         response = report.response
-        # Each of several workers reports its own count.
-        self.conflicts += max(response.num_conflicts - call.conflicts, 0)
-        call.conflicts = max(response.num_conflicts, call.conflicts)
+        self.count(call, response.num_conflicts)
         if call.cost and (report.is_solution or call.latest is not None):
-            self.raise_bound(min(response.inner_objective_lower_bound, call.cost_of(response)))
+            proved = min(response.inner_objective_lower_bound, call.cost_of(response))
+            self.bound = max(self.bound, proved)
+        elif call.cost and response.status == _Status.UNKNOWN:  # whose bound may be left at 0
+            self.bound = max(self.bound, call.bounds[-1])
         if not report.is_solution:
             self.stop()
             return self.at_end(call, response)
@@ -111,9 +97,6 @@ class CpSatSearch(OwnSearch):
         state.found = self.task.variables, row
         return Outcome(Result.FOUND, row=row)
 
-    def raise_bound(self, bound: int) -> None:
-        self.bound = bound if self.bound is None else max(self.bound, bound)
-
     def at_end(self, call: _Call, response: Any) -> Outcome | None:
         if response.status == _Status.MODEL_INVALID:
             reason = " ".join(response.solution_info.split())[:200]
@@ -124,11 +107,11 @@ class CpSatSearch(OwnSearch):
         if response.status == _Status.INFEASIBLE:
             return Outcome(Result.REFUTED)
         if response.status != _Status.OPTIMAL:
-            return Outcome(Result.SPENT if call.is_spent(response) else Result.GAVE_UP)
+            return Outcome(Result.SPENT if call.failures >= call.budget else Result.GAVE_UP)
         if call.enumerates:
             return Outcome(Result.REFUTED)
         if call.cost and call.latest is not None and call.cost_of(response) == call.latest:
-            self.raise_bound(call.latest)
+            self.bound = call.latest
             # Nothing is cheaper. If the node allows no more than that, nothing is left.
             return Outcome(Result.REFUTED) if call.ceiling < call.latest else None
         return Outcome(Result.GAVE_UP)
@@ -148,9 +131,12 @@ class _Listener(helper.SolutionCallback):  # type: ignore[misc]
         self.report(_Report(self.Response(), True))
 
 
-def _in_background(model: Any, parameters: Any) -> BackgroundSolve[_Report]:
+def _in_background(model: Any, parameters: Any, bounds: list[float]) -> BackgroundSolve[_Report]:
     solver = helper.SolveWrapper()
     solver.set_parameters(parameters)
+    solver.add_best_bound_callback(
+        lambda bound: bounds.append(ceil(bound) if isfinite(bound) else -inf)
+    )
 
     def solve(report: Callable[[_Report], None]) -> _Report:
         listener = _Listener(report)
@@ -174,14 +160,15 @@ class _Call:
         columns: Mapping[int, int],
         cost: Mapping[int, int],
     ) -> None:
-        self.background = _in_background(model, parameters)
+        self.bounds = [-inf]  # on the cost, as the solver proves them
+        self.background = _in_background(model, parameters, self.bounds)
         self.enumerates: bool = parameters.enumerate_all_solutions
         self.budget: int = parameters.max_number_of_conflicts
         self.layer, self.columns, self.cost = state.top_layer(), columns, cost
         self.inequalities: dict[tuple[Row, Row], int] = {}
         self.ceiling: float = inf  # the highest cost that the node allows
         self.latest: int | None = None  # the cost of the latest solution
-        self.conflicts = self.repeats = 0
+        self.failures = self.repeats = 0
 
     def can_serve(self, state: CpSatState, most: int) -> bool:
         """Is all that the call may still report enough for this state?"""
@@ -219,9 +206,6 @@ class _Call:
         if any(self.sum_of(response, *row) > most for row, most in self.inequalities.items()):
             return None
         return self.values(response, xs)
-
-    def is_spent(self, response: Any) -> bool:
-        return bool(self.conflicts >= self.budget)
 
 
 def _range_of(cost: Mapping[int, int], bounds: Bounds) -> tuple[int, int]:

@@ -7,7 +7,6 @@ believed only of a model whose numbers are moderate. Any other is finished step 
 from __future__ import annotations
 
 import math
-import threading
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from math import inf
 from typing import Any, NamedTuple
@@ -17,7 +16,7 @@ import numpy as np
 
 from ...polling import polled
 from ..background import BackgroundSolve
-from ..own_search import Outcome, OwnSearch, Result, Task
+from ..own_search import Outcome, Result, SearchInCalls, Task
 from ..trailing_search import SearchingState
 from .program import FREE, Interval, Row, Status, magnifier
 from .trail import HighsTrail
@@ -30,30 +29,11 @@ _OPTIONS = {"output_flag": False, "threads": 1, "mip_rel_gap": 0.0, "mip_abs_gap
 Point = Sequence[Any]
 
 
-class MipSearch(OwnSearch):
-    def __init__(self, task: Task, poll: Callable[[], None]) -> None:
-        self.task, self.poll = task, poll
-        self.call: _Call | None = None
-        self.calls = self.nodes = 0
+class MipSearch(SearchInCalls["_Call"]):
+    def proved_bound(self) -> float:
+        return max(self.bound, self.call.trusted(self.call.progress.bound) if self.call else -inf)
 
-    def stop(self) -> None:
-        if self.call:
-            self.call.background.stop()
-            self.call = None
-
-    def advance(self, state: Any, failures: int | None, pauses: Callable[[], bool]) -> Outcome:
-        outcome = None
-        while outcome is None:
-            outcome = self.step(state, failures and max(failures - self.nodes, 0), pauses)
-        if outcome.result not in (Result.FOUND, Result.PAUSED):
-            self.stop()
-        nodes, self.nodes = self.nodes, 0
-        return outcome._replace(failures=nodes)
-
-    def step(
-        self, state: SearchingState, failures: int | None, pauses: Callable[[], bool]
-    ) -> Outcome | None:
-        """None if there is nothing to tell yet."""
+    def step(self, state: Any, failures: int | None, pauses: Callable[[], bool]) -> Outcome | None:
         trail: HighsTrail = state.trail()
         if self.call and not self.call.can_serve(trail, state.count):
             self.stop()
@@ -79,10 +59,8 @@ class MipSearch(OwnSearch):
     def hear(
         self, call: _Call, report: _Report, state: SearchingState, trail: HighsTrail
     ) -> Outcome | None:
-        self.nodes += max(report.nodes - call.nodes, 0)
-        call.nodes = max(report.nodes, call.nodes)
-        if call.is_believed and self.task.cost and math.isfinite(report.bound):
-            self.raise_bound(report.bound, trail)
+        self.count(call, report.nodes)
+        self.bound = max(self.bound, call.trusted(report.bound))
         if report.point is None:
             self.stop()
             return call.at_end(report.status)
@@ -95,12 +73,6 @@ class MipSearch(OwnSearch):
         if state.exclusions.has(self.task.variables, row):
             return None
         return Outcome(Result.FOUND, row=row)
-
-    def raise_bound(self, bound: float, trail: HighsTrail) -> None:
-        bound -= _TOLERANCE * max(1, abs(bound))
-        if trail.is_whole(self.task.cost.values(), self.task.cost):
-            bound = math.ceil(bound)
-        self.bound = bound if self.bound is None else max(self.bound, bound)
 
 
 class _Model:
@@ -188,9 +160,21 @@ class _Report(NamedTuple):
     status: Any = None
 
 
-def _in_background(highs: Any) -> BackgroundSolve[_Report]:
-    is_stopped = threading.Event()
+class _Progress:
+    """What the solver's thread and ours tell each other between reports."""
 
+    bound = -inf
+    is_stopped = False
+
+    def attend(self, event: Any) -> None:
+        self.bound = event.data_out.mip_dual_bound
+        event.interrupt(self.is_stopped)
+
+    def stop(self) -> None:
+        self.is_stopped = True
+
+
+def _in_background(highs: Any, progress: _Progress) -> BackgroundSolve[_Report]:
     def solve(report: Callable[[_Report], None]) -> _Report:
         if highs is None:
             return _Report(None)
@@ -206,7 +190,7 @@ def _in_background(highs: Any) -> BackgroundSolve[_Report]:
             )
 
         highs.cbMipImprovingSolution.subscribe(improved)
-        highs.cbMipInterrupt.subscribe(lambda event: event.interrupt(is_stopped.is_set()))
+        highs.cbMipInterrupt.subscribe(progress.attend)
         highs.run()
         highspy.Highs.resetGlobalScheduler(False)
         info, status = highs.getInfo(), highs.getModelStatus()
@@ -217,7 +201,7 @@ def _in_background(highs: Any) -> BackgroundSolve[_Report]:
         bound = info.mip_dual_bound if status in (Status.kOptimal, Status.kSolutionLimit) else -inf
         return _Report(None, info.mip_node_count, bound, status)
 
-    return BackgroundSolve(solve, is_stopped.set)
+    return BackgroundSolve(solve, progress.stop)
 
 
 class _Call:
@@ -243,14 +227,22 @@ class _Call:
         )
         self.latest: Point | None = None
         self.is_bounded = False  # does the node allow only costs below the latest?
-        self.nodes = 0
+        self.is_whole = trail.is_whole(task.cost.values(), task.cost)
+        self.failures, self.progress = 0, _Progress()
         if highs := model.loaded(task.cost, poll):
             highs.setOptionValue("random_seed", task.seed)
             if most_nodes is not None:
                 highs.setOptionValue("mip_max_nodes", min(most_nodes, highspy.kHighsIInf))
             if hint := task.hint:
                 highs.setSolution(len(hint), list(hint), np.array(list(hint.values()), float))
-        self.background = _in_background(highs)
+        self.background = _in_background(highs, self.progress)
+
+    def trusted(self, bound: float) -> float:
+        """What a bound that HiGHS reports is worth."""
+        if not (self.is_believed and self.costs[0] and math.isfinite(bound)):
+            return -inf
+        bound -= _TOLERANCE * max(1, abs(bound))
+        return math.ceil(bound) if self.is_whole else bound
 
     def gained(self, trail: HighsTrail) -> Iterator[tuple[int | Row, Interval]]:
         """The bounds on columns and rows that have changed since the call began."""
