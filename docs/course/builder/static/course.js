@@ -31,7 +31,6 @@ function start() {
 async function work(cell, shouldCheck) {
   if (document.body.classList.contains("is-busy")) return;
   setBusy(cell, true);
-  if (python.hasEnded) start();
   try {
     cell.say("waiting for Python …");
     await python.ready;
@@ -44,6 +43,7 @@ async function work(cell, shouldCheck) {
     if (!(error instanceof Ended)) throw error;
     cell.show({ kind: "error", text: error.message });
   } finally {
+    if (python.hasEnded) start();
     setBusy(cell, false);
   }
 }
