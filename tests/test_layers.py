@@ -32,7 +32,8 @@ LAYERS = [
     {"compiler", "observing", "user_queues", "progress"},
     {"run", "replay"},
     {"distributed", "strategies"},
-    {"view", "laws"},
+    {"view"},
+    {"laws"},
     {"minizinc"},
     {"__init__"},
 ]

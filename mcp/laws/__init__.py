@@ -8,19 +8,22 @@ except ImportError as error:
     ) from error
 
 from .catalogue import LAWS
+from .checking import Coverage
 from .containers import Comparable, comparable_searches
-from .law import Counterexample, Law, law
-from .non_laws import NON_LAWS
-from .outcomes import (
+from .counterexample import Counterexample
+from .discovery import discover
+from .equivalences import (
+    REFINES,
     SAME_MULTISET,
     SAME_OPTIMUM,
     SAME_SEQUENCE,
     SAME_SET,
     SAME_TREE,
     Equivalence,
-    Outcome,
-    observe,
 )
+from .law import Law, invariant, law
+from .non_laws import NON_LAWS
+from .outcomes import Outcome, observe
 from .solver_check import check_solver
 from .strategies import (
     conditions,
@@ -37,9 +40,9 @@ from .transformer_check import check_transformer
 
 # fmt: off
 __all__ = [
-    "law", "Law", "Counterexample", "LAWS", "NON_LAWS",
+    "law", "invariant", "Law", "Counterexample", "Coverage", "LAWS", "NON_LAWS", "discover",
     "Equivalence", "SAME_TREE", "SAME_SEQUENCE", "SAME_MULTISET", "SAME_SET", "SAME_OPTIMUM",
-    "observe", "Outcome",
+    "REFINES", "observe", "Outcome",
     "Term", "searches", "nests", "labellings", "continuations",
     "conditions", "constraints", "objectives", "models",
     "check_transformer", "check_solver", "Comparable", "comparable_searches",

@@ -1,15 +1,10 @@
-"""The laws of the library, each with the equivalence and the interpreters under which it holds.
+"""The equations of the library, each with the equivalence and the interpreters it holds under."""
 
-A parameter's name says what it ranges over: `s t u` searches, `f g` functions to searches,
-`h k` plain functions, `c d` conditions, `p q` constraints, `m n` small numbers, `v w` values.
-"""
-
-from collections.abc import Callable
 from math import inf
 from typing import Any
 
 from ..generators import stream
-from ..monad import Search, alt, choose, defer, fail, guard, prune, pure
+from ..monad import alt, choose, defer, fail, guard, prune, pure
 from ..protocol import statistic
 from ..run import best_first, bfs, dfs
 from ..strategies.distinct import distinct
@@ -32,20 +27,21 @@ from ..transformers.statistics import (
     nodes,
     solutions,
 )
+from .equivalences import SAME_MULTISET, SAME_OPTIMUM, SAME_SEQUENCE, SAME_SET, SAME_TREE
 from .law import Law, law
-from .outcomes import SAME_MULTISET, SAME_OPTIMUM, SAME_SEQUENCE, SAME_SET, SAME_TREE
-from .strategies import conditions, continuations, labellings, searches
-
-S = Search[Any]
-F = Callable[[Any], S]
-Sides = tuple[S, S]
-
-COMPLETE: Any = searches(complete=True)
-ORDER_FREE: Any = searches(order_free=True)
-ORDER_FREE_F: Any = continuations(searches(order_free=True, max_leaves=3))
-NO_DOMAINS: Any = conditions(domains=False)
-ON_POSITION: Any = conditions(domains=False, order_free=True)
-LABELLING: Any = labellings()
+from .notation import (
+    COMPLETE,
+    LABELLING,
+    NO_DOMAINS,
+    ON_POSITION,
+    ORDER_FREE,
+    ORDER_FREE_F,
+    F,
+    S,
+    Sides,
+    laws_among,
+)
+from .promises import PROMISES
 
 # Functor, applicative, monad
 
@@ -336,7 +332,7 @@ def bab_agrees_with_restart_bab(obj: Any, s: S = LABELLING) -> Sides:
 
 @law(SAME_OPTIMUM)
 def bab_agrees_with_dicho(obj: Any, s: S = LABELLING) -> Sides:
-    return bab(obj, s), dicho(obj, -9, 9, s)
+    return bab(obj, s), dicho(obj, -inf, inf, s)
 
 
 @law(SAME_OPTIMUM)
@@ -362,4 +358,4 @@ def only_best_first_heeds_priority(s: S) -> Sides:
     return priority(-depth, s), s
 
 
-LAWS: tuple[Law, ...] = tuple(found for found in list(globals().values()) if isinstance(found, Law))
+LAWS: tuple[Law, ...] = laws_among(globals()) + PROMISES

@@ -12,8 +12,9 @@ from returns.primitives.container import BaseContainer
 from returns.primitives.hkt import SupportsKind1
 
 from ..monad import Search
+from .equivalences import SAME_TREE
 from .law import ALL_INTERPRETERS
-from .outcomes import SAME_TREE, TooLarge, observe
+from .outcomes import TooLarge, observe
 from .strategies import searches
 from .terms import Term
 

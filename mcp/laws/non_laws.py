@@ -16,9 +16,9 @@ from ..transformers.portfolio import portfolio
 from ..transformers.post import post
 from ..transformers.priority import priority
 from ..transformers.statistics import discrepancies
-from .catalogue import COMPLETE, LABELLING, F, S, Sides
+from .equivalences import SAME_MULTISET, SAME_OPTIMUM, SAME_SEQUENCE, SAME_SET
 from .law import Law, law
-from .outcomes import SAME_MULTISET, SAME_OPTIMUM, SAME_SEQUENCE, SAME_SET
+from .notation import COMPLETE, LABELLING, F, S, Sides
 
 NON_LAWS: dict[Law, dict[str, str]] = {}
 """Each with the arguments for `Law.at` that show it to be false."""
@@ -163,3 +163,17 @@ def any_nested_limits_fuse(c: Any, d: Any, s: S) -> Sides:
 def priority_changes_only_the_order(c: Any, s: S) -> Sides:
     """A node that goes back into the queue must pass its limits again, in its new state."""
     return limit(c, s >> priority(0, pure(0))), limit(c, s >> pure(0))
+
+
+@_broken_by(c="nodes < 4", d="depth <= 1", s="(pure(0) | pure(1)) | pure(2)")
+@law(SAME_SET)
+def nested_limits_commute(c: Any, d: Any, s: S) -> Sides:
+    """A node that the outer limit prunes is never counted by the inner one."""
+    return limit(c, limit(d, s)), limit(d, limit(c, s))
+
+
+@_broken_by(s="stream(range(7))")
+@law(SAME_SET)
+def a_generous_depth_bound_changes_nothing(s: S) -> Sides:
+    """It is true of every small tree."""
+    return dbs(6, s), s

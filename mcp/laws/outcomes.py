@@ -1,15 +1,18 @@
-"""What a run came to, and the senses in which two runs can be the same."""
+"""What a run came to."""
 
 from __future__ import annotations
 
+import reprlib
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 from ..expressions.terms import Expr
 from ..monad import Search
 from ..protocol import Node, Stats, Transformer
 from ..run import dfs
+
+MAX_NODES = 2000
 
 
 class TooLarge(ValueError):
@@ -24,32 +27,58 @@ class Outcome:
     objective: Any
     tree: list[tuple[int, int]]
     """The depth and the discrepancies of each node, in the order of the visits."""
+    objectives: list[Any] = field(default_factory=list)
+    """The objective of each solution."""
 
     def __str__(self) -> str:
+        return f"{self.solutions}, {self._figures()}"
+
+    def _figures(self) -> str:
         stats = self.stats
         best = "" if self.objective is None else f", objective {self.objective}"
         return (
-            f"{self.solutions}, {'' if self.exhaustive else 'not '}exhaustive{best}, "
+            f"{'' if self.exhaustive else 'not '}exhaustive{best}, "
             f"{stats.nodes} nodes, {stats.failures} failures, {stats.pruned} pruned, "
             f"{stats.restarts} restarts"
         )
 
 
+def abridged(outcome: Outcome, most: int = 8) -> str:
+    """As `str`, with only the first solutions."""
+    shown = [reprlib.repr(v) for v in outcome.solutions[:most]]
+    if (count := len(outcome.solutions)) > most:
+        shown.append(f"... {count:,} in all")
+    return f"[{', '.join(shown)}], {outcome._figures()}"
+
+
+class Surveyor(Transformer):
+    """Notes each visit. It is an instrument, and not pure."""
+
+    def __init__(self, max_nodes: int) -> None:
+        self.max_nodes = max_nodes
+        self.tree: list[tuple[int, int]] = []
+
+    def enter(self, record: None, node: Node) -> None:
+        if len(self.tree) == self.max_nodes:
+            raise TooLarge(f"the search has more than max_nodes={self.max_nodes} nodes")
+        self.tree.append((node.depth, node.discrepancies))
+
+
 def observe(
-    s: Search[Any], interpreter: Callable[..., Any] = dfs, *, max_nodes: int = 2000, **options: Any
+    s: Search[Any],
+    interpreter: Callable[..., Any] = dfs,
+    *,
+    max_nodes: int = MAX_NODES,
+    **options: Any,
 ) -> Outcome:
     """Run the search to its end. Raises `ValueError` if that takes more than `max_nodes`."""
-    tree: list[tuple[int, int]] = []
-
-    class Surveyor(Transformer):
-        def enter(self, record: None, node: Node) -> None:
-            if len(tree) == max_nodes:
-                raise TooLarge(f"the search has more than max_nodes={max_nodes} nodes")
-            tree.append((node.depth, node.discrepancies))
-
-    run = interpreter(Surveyor()(s), **options)
-    solutions = [_comparable(solution) for solution in run]
-    return Outcome(solutions, run.exhaustive, run.stats, run.objective, tree)
+    surveyor = Surveyor(max_nodes)
+    run = interpreter(surveyor(s), **options)
+    solutions, objectives = [], []
+    for solution in run:
+        solutions.append(_comparable(solution))
+        objectives.append(run.objective)
+    return Outcome(solutions, run.exhaustive, run.stats, run.objective, surveyor.tree, objectives)
 
 
 def _comparable(value: Any) -> Any:
@@ -57,39 +86,3 @@ def _comparable(value: Any) -> Any:
     if type(value) in (tuple, list):
         return type(value)(map(_comparable, value))
     return repr(value) if isinstance(value, Expr) else value
-
-
-@dataclass(frozen=True)
-class Equivalence:
-    name: str
-    holds: Callable[[Outcome, Outcome], bool]
-
-    def __repr__(self) -> str:
-        return f"<{self.name}>"
-
-
-def _same_multiset(a: Outcome, b: Outcome) -> bool:
-    both = a.solutions + b.solutions  # which need not be hashable
-    return all(a.solutions.count(v) == b.solutions.count(v) for v in both)
-
-
-def _same_set(a: Outcome, b: Outcome) -> bool:
-    return all(v in b.solutions for v in a.solutions) and all(v in a.solutions for v in b.solutions)
-
-
-# From strong to weak: each implies the next.
-SAME_TREE = Equivalence(
-    "the same tree and statistics",
-    lambda a, b: SAME_SEQUENCE.holds(a, b) and (a.tree, a.stats) == (b.tree, b.stats),
-)
-SAME_SEQUENCE: Equivalence = Equivalence(
-    "the same sequence and exhaustiveness",
-    lambda a, b: (a.solutions, a.exhaustive) == (b.solutions, b.exhaustive),
-)
-SAME_MULTISET = Equivalence("the same multiset of solutions", _same_multiset)
-SAME_SET = Equivalence("the same set of solutions", _same_set)
-
-SAME_OPTIMUM = Equivalence(
-    "the same final objective and exhaustiveness",
-    lambda a, b: (a.objective, a.exhaustive) == (b.objective, b.exhaustive),
-)

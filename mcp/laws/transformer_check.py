@@ -3,76 +3,125 @@
 from __future__ import annotations
 
 import copy
+import functools
 from collections.abc import Callable, Mapping, Sequence
 from enum import Enum
 from inspect import isroutine
 from typing import Any
 
-from hypothesis import strategies as st
-
 from ..expressions.terms import Expr
 from ..monad import Search
 from ..observing import ObservedScope, Observer
 from ..primitives.base_search import base_search
-from ..protocol import Transformer
+from ..protocol import Node, Transformer
 from ..transformers.limits import limit
-from .law import ALL_INTERPRETERS, Case, Counterexample, smallest_failure
-from .outcomes import SAME_TREE, observe
+from .checking import Runner, check_cases
+from .counterexample import Case, Counterexample, explained
+from .equivalences import SAME_TREE, first_difference
+from .law import ALL_INTERPRETERS, Interpreter
+from .outcomes import Surveyor
 from .strategies import conditions, labellings, models, searches
 
 Combinator = Callable[[Search[Any]], Search[Any]]
 
 
 def check_transformer(
-    transformer: Combinator, *, filters: bool = False, examples: int = 100, seed: int = 0
+    transformer: Combinator,
+    *,
+    filters: bool = False,
+    examples: int = 100,
+    seed: int = 0,
+    report: bool = False,
 ) -> None:
     """Check that a transformer, or any function from a search to a search, keeps the protocol.
 
     It must be pure, be the same compiled and not, and leave a run exhaustive only if no solution
     was lost. Say `filters=True` if it drops solutions on purpose, as `post(c, s)` does. Raises the
-    smallest `Counterexample` that is found.
+    smallest `Counterexample` that is found. `report` prints what was covered.
     """
-
-    def under(case: Case, around: Callable[[Any, Any], Search[Any]]) -> Search[Any]:
-        return case["model"].build() >> (lambda xs: around(case["s"].build(xs=xs), xs))  # type: ignore[no-any-return]
-
-    def repeats(case: Case) -> Counterexample | None:
-        search = under(case, lambda s, _: transformer(s))
-        for interpreter in ALL_INTERPRETERS:
-            auditor = _Auditor(case)
-            observe(search, interpreter, observer=auditor)
-            if auditor.complaint is not None:
-                return auditor.complaint
-            first, second, fused = (
-                observe(search, interpreter, compiled=c) for c in (False, False, True)
-            )
-            if not SAME_TREE.holds(first, second):
-                return Counterexample("not pure: two runs differ", case, first, second)
-            if not SAME_TREE.holds(first, fused):
-                return Counterexample("not the same dynamic and compiled", case, first, fused)
-        return None
-
-    def is_honest(case: Case) -> Counterexample | None:
-        # Labelling afterwards tells which assignments were reached, whatever values are yielded.
-        cut = case["c"].build
-        claimed = under(case, lambda s, xs: transformer(limit(cut(xs=xs), s)) >> base_search(xs))
-        whole = under(case, lambda s, xs: (transformer(s) if filters else s) >> base_search(xs))
-        for interpreter in ALL_INTERPRETERS:
-            found, expected = observe(claimed, interpreter), observe(whole, interpreter)
-            if found.exhaustive and not set(found.solutions) >= set(expected.solutions):
-                claim = "not honest: the run is exhaustive, but solutions on the right are missing"
-                return Counterexample(claim, case, found, expected)
-        return None
-
+    if not callable(transformer) or isinstance(transformer, type):
+        raise TypeError(
+            f"check_transformer takes a transformer such as Skip(2), or a function of a search, "
+            f"not {transformer!r}"
+        )
     # The heuristics are fixed, so that a filter which depends on order meets the same order.
-    for test, parts in [
-        (repeats, {"s": labellings() | searches()}),
-        (is_honest, {"s": labellings(order_free=True), "c": conditions()}),
+    cut_labellings = {"s": labellings(order_free=True), "c": conditions()}
+    for name, test, parts in [
+        ("pure", functools.partial(_is_pure, transformer), {"s": searches()}),
+        ("honest", functools.partial(_is_honest, transformer, filters), cut_labellings),
     ]:
-        cases = st.fixed_dictionaries({"model": models(), **parts})
-        failure = smallest_failure(cases, test, examples, seed)
-        if failure is not None:
-            raise failure
+        result = check_cases({"model": models(), **parts}, test, ALL_INTERPRETERS, examples, seed)
+        if isinstance(result, Counterexample):
+            raise result
+        if report:
+            print(f"{name} in\n{result}")
+
+
+def _under(case: Case, around: Callable[[Any, Any], Search[Any]]) -> Search[Any]:
+    return case["model"].build() >> (lambda xs: around(case["s"].build(xs=xs), xs))  # type: ignore[no-any-return]
+
+
+def _is_pure(
+    transformer: Combinator, case: Case, interpreters: Sequence[Interpreter], run: Runner
+) -> Counterexample | None:
+    search = _under(case, lambda s, _: transformer(s))
+    for interpreter in interpreters:
+        auditor = _Auditor(case)
+        run(search, interpreter, observer=auditor)
+        run.work += auditor.messages * 2
+        if auditor.complaint is not None:
+            return auditor.complaint
+        first = run(search, interpreter, compiled=False)
+        # Impurity that the audit cannot see, such as a global, shows in a later run.
+        for claim, compiled in [
+            ("not pure: two runs differ", False),
+            ("not the same dynamic and compiled", True),
+        ]:
+            other = run(search, interpreter, compiled=compiled)
+            if difference := first_difference(SAME_TREE, first, other):
+                return explained(Counterexample(claim, case, first, other), difference)
+    return None
+
+
+def _is_honest(
+    transformer: Combinator,
+    filters: bool,
+    case: Case,
+    interpreters: Sequence[Interpreter],
+    run: Runner,
+) -> Counterexample | None:
+    def cut(s: Search[Any], xs: Any) -> Search[Any]:
+        return s if case["c"].source == "True" else limit(case["c"].build(xs=xs), s)
+
+    # Labelling afterwards tells which assignments were reached, whatever values are yielded.
+    claimed = _under(case, lambda s, xs: transformer(cut(s, xs)) >> base_search(xs))
+    whole = _under(case, lambda s, xs: (transformer(s) if filters else s) >> base_search(xs))
+    for interpreter in interpreters:
+        found = run(claimed, interpreter)
+        if found.exhaustive:
+            expected = run(whole, interpreter)
+            if lost := set(expected.solutions) - set(found.solutions):
+                claim = "not honest: the run is exhaustive, but solutions on the right are missing"
+                return explained(
+                    Counterexample(claim, case, found, expected),
+                    f"only the right yields {min(lost)}",
+                    *((s, interpreter, {}) for s in (claimed, whole)),
+                )
+    return None
+
+
+class _Paused:
+    """A node whose clock stands still. The time is part of a message, so it must not vary."""
+
+    def __init__(self, node: Node, now: float) -> None:
+        self._node, self._now = node, now
+        self.stats = node.stats
+
+    def now(self) -> float:
+        return self._now
+
+    def __getattr__(self, name: str) -> Any:
+        return getattr(self._node, name)
 
 
 class _Auditor(Observer):
@@ -81,13 +130,27 @@ class _Auditor(Observer):
     def __init__(self, case: Case) -> None:
         self.case = case
         self.complaint: Counterexample | None = None
+        self.messages = 0
+        self.now: float | None = None  # during a message, also for the statistics that it reads
 
     def send(
         self, scope: ObservedScope, transformer: Transformer, message: str, arguments: Sequence[Any]
     ) -> Any:
+        if isinstance(transformer, Surveyor):
+            return super().send(scope, transformer, message, arguments)
+        outer, given = self.now, list(arguments)
+        if message != "end":
+            at = 0 if message == "start" else 1
+            self.now = given[at].now() if outer is None else outer
+            given[at] = _Paused(given[at], self.now)
+        try:
+            return self.audit(transformer, message, given)
+        finally:
+            self.now = outer
+
+    def audit(self, transformer: Transformer, message: str, arguments: Sequence[Any]) -> Any:
+        self.messages += 1
         method = getattr(transformer, message)
-        if type(transformer).__module__.startswith(__name__.partition(".")[0] + "."):
-            return method(*arguments)  # one of the library's own
         inputs = (transformer, None if message == "start" else arguments[0])
         before = _snapshot(inputs)
         reply = method(*arguments)

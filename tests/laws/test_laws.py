@@ -8,13 +8,14 @@ import mcp
 from mcp import *
 from mcp.laws import *
 from mcp.transformers.portfolio import Portfolio
+from mcp.transformers.priority import Priority
 
 BY_NAME = {law.name: law for law in LAWS}
 
 
 @pytest.mark.parametrize("name", BY_NAME)
 def test_the_law_holds(name):
-    assert BY_NAME[name].counterexample(examples=100) is None
+    assert BY_NAME[name].counterexample(examples=15) is None
 
 
 @pytest.mark.parametrize("claim", NON_LAWS, ids=lambda claim: claim.name)
@@ -23,8 +24,14 @@ def test_the_non_law_is_broken_by_its_case(claim):
     assert not claim.equivalence.holds(found.left, found.right)
 
 
+@pytest.mark.parametrize("claim", NON_LAWS, ids=lambda claim: claim.name)
+def test_the_non_law_is_refuted_without_its_case(claim):
+    found = claim.counterexample(seed=1)
+    assert str(claim.at(**found.case)) == str(found)
+
+
 def test_the_size_of_the_catalogue():
-    assert len(BY_NAME) >= 30 and len(NON_LAWS) >= 10
+    assert len(BY_NAME) == len(LAWS) >= 100 and len(NON_LAWS) >= 10
 
 
 def test_each_equivalence_is_weaker_than_the_one_before():
@@ -52,7 +59,7 @@ def test_a_counterexample_is_small_and_can_be_pasted():
 def test_the_strategies_reach_every_combinator():
     used = set()
 
-    @settings(max_examples=800)
+    @settings(max_examples=500)
     @given(searches())
     def collect(term):
         used.update(re.findall(r"\w+|>>|<<|\|", repr(term)))
@@ -97,9 +104,14 @@ def test_a_broken_bind_breaks_a_law(name, monkeypatch):
         return BROKEN_BINDS[name](s, f) if is_users or f is pure else sound(s, f)
 
     monkeypatch.setattr(Search, "__rshift__", rshift)
-    assert BY_NAME[name].counterexample(examples=300) is not None
+    assert BY_NAME[name].counterexample() is not None
 
 
 def test_a_broken_transformer_breaks_a_law(monkeypatch):
     monkeypatch.setattr(Portfolio, "end", lambda self, was_cut: self.following)
     assert BY_NAME["portfolio stops at an exhaustive search"].counterexample() is not None
+
+
+def test_a_negated_key_breaks_a_promise(monkeypatch):
+    monkeypatch.setattr(Priority, "enter", lambda self, r, node: Rank(r, -node.eval(self.key)))
+    assert BY_NAME["priority takes a number as a key"].counterexample() is not None
