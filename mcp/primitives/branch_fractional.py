@@ -21,9 +21,7 @@ def branch_fractional(xs: Iterable[TermLike]) -> Search[tuple[Any, ...]]:
     The child on the nearer side comes first. At an integral point it goes on until all are fixed,
     so it is complete. Under `bab` those last siblings fail at once.
     """
-    if len(shape := shape_of(xs)) > 1:
-        return branch_fractional(flat(xs)).map(partial(in_shape, shape))
-    es = terms(xs, "branch_fractional")
+    shape, es = shape_of(xs), terms(flat(xs), "branch_fractional")
 
     def start(node: Context) -> Search[tuple[Any, ...]]:
         variables = node.variables_for(es)
@@ -43,6 +41,7 @@ def branch_fractional(xs: Iterable[TermLike]) -> Search[tuple[Any, ...]]:
             down, up = (x, "<=", cut), (x, ">", cut)
             return (0, down, up) if point - cut <= 0.5 else (0, up, down)
 
-        return labelling(variables, Picker(pick))
+        search = labelling(variables, Picker(pick))
+        return search.map(partial(in_shape, shape)) if len(shape) > 1 else search
 
     return Primitive(start, ("branch_fractional", list(es)), has_no_callbacks=True)

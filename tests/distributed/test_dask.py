@@ -1,6 +1,7 @@
 """On a real Dask cluster, on loopback."""
 
 import os
+from concurrent.futures import BrokenExecutor
 
 import pytest
 
@@ -46,3 +47,10 @@ def test_a_killed_worker_loses_and_doubles_nothing(client, tmp_path):
 def test_the_client_itself_is_no_executor(client):
     with pytest.raises(TypeError, match="get_executor"):
         parallel(fail, executor=client)
+
+
+def test_a_run_that_is_read_after_its_client_has_closed(client):
+    with type(client)(client.scheduler.address, set_as_default=False) as other:
+        run = parallel(all_queens(4), executor=other.get_executor())
+    with pytest.raises(BrokenExecutor, match="a run is lazy"):
+        list(run)

@@ -135,3 +135,17 @@ def test_an_exception_arrives_with_its_traceback():
 def test_what_cannot_be_pickled_is_refused():
     with pytest.raises(TypeError, match="cannot be pickled"):
         race([pure(threading.Lock())])
+
+
+def test_a_worker_that_grows_is_not_taken_for_a_leak():
+    """Left alone, loky replaces a worker that has grown by 300 MB. It looks once a second."""
+    kept = []
+
+    def step(k):
+        kept.append(b"x" * 80_000_000 if 0 < k < 6 else b"")
+        time.sleep(0.3)
+        return os.getpid()
+
+    run = race([stream(range(10)).map(step)])
+    pids = list(run)
+    assert len(pids) == 10 and len(set(pids)) == 1 and run.exhaustive

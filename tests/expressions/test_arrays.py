@@ -9,6 +9,8 @@ import pytest
 
 from mcp import *
 
+from ..support import installed
+
 NUMBERS = np.array([[3, -1, 0], [2, 2, -4]])
 WEIGHTS = np.array([[1, 0], [-2, 5], [7, 3]])
 
@@ -121,6 +123,17 @@ def test_values_come_back_in_shape():
     [found] = dfs(model())
     assert found["all"][0].tolist() == [[[0, 0]], [[0, 0]]] and found["none"].shape == (0, 1, 2)
     assert found["row"] == (2**70, 2**70) and found["huge"].tolist() == [[2**70, 2**70]]
+
+
+def test_branch_fractional_keeps_the_shape():
+    costs = np.array([[4, 1, 3], [2, 0, 5], [3, 2, 2]])
+
+    def assignment(x):
+        one_each = post([x.sum(axis=0) == 1, x.sum(axis=1) == 1])
+        return one_each >> bab((costs * x).sum(), branch_fractional(x))
+
+    run = dfs(bool_vars((3, 3)) >> assignment, solver=installed("highs"))
+    assert run.last().unwrap().tolist() == [[0, 1, 0], [1, 0, 0], [0, 0, 1]] and run.objective == 5
 
 
 def test_a_plain_array_of_variables_still_gives_tuples():
