@@ -43,7 +43,7 @@ from .heuristics.choices import least, prefer
 from .interpreters.queues import Queue
 from .monad import Search, alt, choose, defer, fail, guard, prune, pure
 from .naming import combinator
-from .observing import ObservedNode, ObservedScope, Observer
+from .observing import ObservedConstraint, ObservedNode, ObservedScope, Observer
 from .primitives.base_search import base_search
 from .primitives.branch_fractional import branch_fractional
 from .primitives.model import bool_var, bool_vars, int_var, int_vars, real_var, value
@@ -131,7 +131,7 @@ __all__ = [
     "Transformer", "Statistic", "statistic", "Node", "Status", "SUCCESS", "FAILURE", "PRUNED",
     "Go", "Post", "Rank", "Stop", "Again", "combinator",
     "primitive", "branch", "labelling", "Picker", "Context",
-    "Observer", "ObservedNode", "ObservedScope",
+    "Observer", "ObservedNode", "ObservedScope", "ObservedConstraint",
     "Queue", "interpreter", "Solver", "State", "Flat", "TrailingSolver", "Trail", "Report",
     # Letting the solver search
     "free_search", "CpSatSolver",

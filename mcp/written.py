@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import dataclasses
 import functools
+import re
 import reprlib
 from collections.abc import Callable
 from contextvars import ContextVar
@@ -49,6 +50,11 @@ def in_current_combinator(function: Callable[P, A]) -> Callable[P, A]:
     return function if combinator is None else functools.partial(within, combinator, function)
 
 
+def part_of(combinator: Written, function: Callable[P, A]) -> Callable[P, A]:
+    """`function` as a part of the current combinator, or of this one if there is none."""
+    return functools.partial(within, _outermost.get() or combinator, function)
+
+
 # Printing
 
 _LONGEST = 240  # characters
@@ -69,7 +75,30 @@ def show(written: Written) -> str:
         if len(deeper) > _LONGEST:
             break
         text = deeper
+        if "..." not in text:
+            break
     return text
+
+
+_masked: ContextVar[object] = ContextVar("masked", default=None)
+
+
+def spans(written: Written, part: object) -> list[tuple[int, int]]:
+    """Where `show(written)` has the name of `part`, which is a call or a transformer in it.
+
+    Two calls may read alike. So this prints again with that one name masked, and compares.
+    """
+    plain, token = show(written), _masked.set(part)
+    try:
+        masked = show(written)
+    finally:
+        _masked.reset(token)
+    found = (match.span() for match in re.finditer("\0+", masked))
+    return [(start, end) for start, end in found if plain[start:end].isidentifier()]
+
+
+def _name(name: str, owner: object) -> str:
+    return "\0" * len(name) if owner is _masked.get() else name
 
 
 def _call(written: Written, depth: int, around: int = 0) -> str:
@@ -81,7 +110,7 @@ def _call(written: Written, depth: int, around: int = 0) -> str:
         return f"({text})" if depth and around > _PRECEDENCE[name] else text
     if name.startswith("."):
         return f"{_value(args[0], depth - 1, _TIGHTEST)}{name}({_items(args[1:], depth)})"
-    return name if name in ("fail", "prune") else f"{name}({_items(args, depth)})"
+    return name if name in ("fail", "prune") else f"{_name(name, written)}({_items(args, depth)})"
 
 
 def _chain(written: Written, depth: int) -> str:
@@ -102,7 +131,7 @@ def _chain(written: Written, depth: int) -> str:
 def _transformer(transformer: object, depth: int) -> str:
     fields = dataclasses.fields(transformer) if dataclasses.is_dataclass(transformer) else ()
     values = [getattr(transformer, field.name, None) for field in fields]
-    return f"{type(transformer).__name__}({_items(values, depth)})"
+    return f"{_name(type(transformer).__name__, transformer)}({_items(values, depth)})"
 
 
 def _items(items: list[Any] | tuple[Any, ...], depth: int) -> str:

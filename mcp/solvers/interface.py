@@ -122,15 +122,6 @@ class State(ABC):
         """
         return None
 
-    # For a solver that can tell an observer which constraint failed.
-
-    def _attribute_to(self, source: object) -> None:  # noqa: B027
-        """What was posted since the last call, and awaits propagation, is a part of `source`."""
-
-    def _take_failed_source(self) -> object:
-        """The source of the constraint that has failed since the last call, or None."""
-        return None
-
     # For a solver with a linear relaxation, which `propagate` solves.
 
     has_relaxation = False

@@ -11,9 +11,9 @@ from ..expressions.terms import Constraint, Expr, note_place
 from ..monad import Named, Search, pure, require_search
 from ..primitives.constraints import post_here
 from ..protocol import Node, Post, Transformer
+from ..written import part_of
 
 A = TypeVar("A")
-
 _NO_SEARCH: Any = object()
 
 
@@ -36,8 +36,8 @@ def post(c: Constraints, s: Search[Any] = _NO_SEARCH) -> Search[Any]:
     warn_if_discarded("post", caller)
     if s is _NO_SEARCH:
         return post_here(checked)
-    require_search(s, "`s` in post(c, s)")
-    each = PostEach(checked)
+    written = "post", checked, require_search(s, "`s` in post(c, s)")
+    each = part_of(written, PostEach(checked))
     # Children inherit constraints, so one that always reads the same needs no scope around `s`.
     is_constant = not (isinstance(checked, Expr) and program(checked).readings)
-    return Named(each(pure(None)) >> s if is_constant else each(s), ("post", checked, s))
+    return Named(each(pure(None)) >> s if is_constant else each(s), written)

@@ -12,7 +12,9 @@ from ..expressions.terms import integer
 from ..monad import Search
 from ..protocol import Stats
 from ..run import Run, dfs
-from . import page, pictures
+from . import describe, page, pictures
+from .describe import counted
+from .drawing import Draw
 from .recorder import Recorder
 from .tree import arrange
 
@@ -24,9 +26,14 @@ def trace(
     s: Search[Any],
     interpreter: Callable[..., Run[Any]] = dfs,
     max_nodes: int = 1000,
+    *,
+    draw: Draw | None = None,
     **options: Any,
 ) -> Trace:
     """Run the search for at most `max_nodes` nodes, and record it. Options go to the interpreter.
+
+    `draw(domains)` makes a picture of a node for the explorer, as SVG or plain text. It gets a
+    dictionary from each variable's name to the values that it has left.
 
     >>> from mcp import fail, pure
     >>> print(trace(pure(1) | fail))
@@ -43,7 +50,9 @@ def trace(
         raise TypeError(f"trace takes an interpreter such as bfs second, not {interpreter!r}")
     if getattr(interpreter, "__name__", None) in ("parallel", "race"):
         raise TypeError("trace records one process: write trace(search, dfs)")
-    recorder = Recorder(max_nodes)
+    if draw is not None and not callable(draw):
+        raise TypeError(f"draw takes a function of the domains, not {describe.value(draw)}")
+    recorder = Recorder(max_nodes, draw)
     run = interpreter(s, observer=recorder, **options)
     solutions = list(run)
     return Trace(recorder, run, solutions, getattr(interpreter, "__name__", "run"))
@@ -64,7 +73,7 @@ class Trace:
         self._recorder = _recorder
         self._shapes = arrange(_recorder)
         ending = _recorder.ending or ("exhaustive" if self.exhaustive else "not exhaustive")
-        counts = _counted(self.stats.nodes, "node"), _counted(len(_found), "solution")
+        counts = counted(self.stats.nodes, "node"), counted(len(_found), "solution")
         self._caption = f"{_name}: {', '.join(counts)}, {ending}"
 
     def __str__(self) -> str:
@@ -106,10 +115,7 @@ class Trace:
         return self.svg()
 
     def _repr_html_(self) -> str:
-        style = "width: 100%; height: 640px; border: 1px solid #ccc"
+        style = "width: 100%; height: 640px; border: 1px solid #8886"
         source = html.escape(self.html())
-        return f'<iframe sandbox="allow-scripts" style="{style}" srcdoc="{source}"></iframe>'
-
-
-def _counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+        options = f'title="Search explorer" sandbox="allow-scripts" style="{style}"'
+        return f'<iframe {options} srcdoc="{source}"></iframe>'

@@ -2,60 +2,101 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
-from .recorder import Recorder, Seen
+from .recorder import Recorder
+from .recording import Seen
 
 _MOST_UNEXPLORED_SIBLINGS = 20
+
+
+@dataclass(eq=False)
+class Round:
+    """One round of a loop that is in no other."""
+
+    combinator: str
+    number: int
+    settings: str
 
 
 @dataclass(eq=False)
 class Shape:
     kind: str  # that of its node, or: best, phases, more
     label: str  # on the edge that leads to it
+    turn: str  # what it adds to the name of its parent
     text: str
     born: int
     parent: Shape | None
+    round: Round | None
     node: Seen | None = None
     children: list[Shape] = field(default_factory=list)
     size: int = 1
     holds: frozenset[str] = frozenset()  # the kinds in its subtree
 
 
+class _Edge(NamedTuple):
+    """It leads to a node, or to the next of the boxes above that node."""
+
+    node: Seen
+    boxed: int  # how many of the phases that start at the node have been dealt with
+    label: str
+    turn: str
+    round: Round | None = None
+
+
 def arrange(recorder: Recorder) -> list[Shape]:
     """All the shapes, each before its children."""
-    solutions = [
-        s.node for s in recorder.steps if s.outcome == "solution" and s.node.objective is not None
-    ]
-    best = (max if recorder.is_maximizing else min)(
-        solutions, key=lambda s: s.objective, default=None
-    )
     shapes: list[Shape] = []
-    # Each entry: a node, how many of its phases have their box, its edge's label, its parent.
-    todo: list[tuple[Seen, int, str, Shape | None]] = [(recorder.root, 0, "", None)]
+    todo: list[tuple[_Edge, Shape | None]] = [(_Edge(recorder.root, 0, "", ""), None)]
     while todo:
-        node, boxed, label, parent = todo.pop()
+        (node, boxed, label, turn, within), parent = todo.pop()
+        within = (parent and parent.round) or within
         while boxed < len(node.phases) and not node.phases[boxed].copies:
             boxed += 1
         if boxed < len(node.phases):
-            phases = node.phases[boxed]
-            shape = Shape("phases", label, phases.name, node.born, parent)
-            word = "round" if phases.is_loop else "phase"
-            below = [(node, boxed + 1, f"{word} 1")]
-            below += [(copy, 0, f"{word} {n}") for n, copy in enumerate(phases.copies, 2)]
+            shape = Shape("phases", label, turn, node.phases[boxed].name, node.born, parent, within)
+            below = list(_phases(node, boxed))
         else:
-            kind = "best" if node is best else node.kind
+            kind = "best" if node is recorder.best else node.kind
             text = node.value if node.objective is None else f"{node.value}: {node.objective}"
-            shape = Shape(kind, label, text, node.born, parent, node)
-            below = [(child, 0, child.label) for child in _abridged(node.children)]
+            shape = Shape(kind, label, turn, text, node.born, parent, within, node)
+            below = [_Edge(child, 0, child.label, child.turn) for child in _abridged(node.children)]
         shapes.append(shape)
         if parent:
             parent.children.append(shape)
-        todo += [(*entry, shape) for entry in reversed(below)]
+        todo += [(edge, shape) for edge in reversed(below)]
     for shape in reversed(shapes):
         shape.size += sum(child.size for child in shape.children)
         shape.holds = frozenset([shape.kind]).union(*(child.holds for child in shape.children))
     return shapes
+
+
+def _phases(node: Seen, position: int) -> Iterator[_Edge]:
+    """The edges below a box. What a loop itself does after a round stands beside that round."""
+    phases = node.phases[position]
+    starts = [(node, position + 1, "")] + [
+        (copy, 0, turn) for copy, turn in _copies(node, position)
+    ]
+    for number, (root, first, turn) in enumerate(starts, 1):
+        if not phases.is_loop:
+            yield _Edge(root, first, f"phase {number}", turn)
+            continue
+        within = Round(phases.name, number, "".join(phases.settings[number - 1 : number]))
+        end = first
+        while end < len(root.phases) and root.phases[end].is_inner and not root.phases[end].is_loop:
+            end += 1
+        yield _Edge(root, end, f"round {number}", turn, within)
+        for inner in reversed(range(first, end)):
+            for copy, inner_turn in _copies(root, inner):
+                yield _Edge(copy, 0, "then", turn + inner_turn, within)
+
+
+def _copies(node: Seen, position: int) -> Iterator[tuple[Seen, str]]:
+    """The roots of later phases. `#1#2` is the second inner phase in the first outer one."""
+    for number, copy in enumerate(node.phases[position].copies, 2):
+        yield copy, "#1" * position + f"#{number}"
 
 
 def _abridged(children: list[Seen]) -> list[Seen]:

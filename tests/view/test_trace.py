@@ -1,4 +1,5 @@
 import itertools
+import re
 import shutil
 import subprocess
 from collections import Counter
@@ -48,13 +49,24 @@ def test_tracing_changes_nothing_and_draws_every_node(model, search):
 
 def test_phases_and_rounds_stand_apart():
     assert str(trace(or_([pure(1), fail, restart(nodes < 2, prune)]))).splitlines()[:-1] == [
-        "or",
+        "or_",
         "├── phase 1: solution 1",
         "├── phase 2: failure",
         "└── phase 3: restart",
         "    ├── round 1: pruned",
         "    ├── round 2: pruned",
         "    └── round 3: pruned",
+    ]
+
+
+def test_a_derived_combinator_has_one_box_under_its_own_name():
+    assert str(trace(lds(0, pure(1) | fail))).splitlines()[:-1] == [
+        "lds",
+        "├── round 1: choice",
+        "│   ├── solution 1",
+        "│   └── pruned",
+        "├── then: pruned",
+        "└── round 2: pruned",
     ]
 
 
@@ -90,7 +102,7 @@ def test_deep_and_wide_trees_stay_small():
     deep = trace(stream(itertools.count()), max_nodes=6000)
     wide = trace(choose(range(50_000)), max_nodes=5)
     assert len(str(deep)) < 2_000_000 and deep.svg() and deep.html()
-    assert "49,976 more" in str(wide) and len(wide.html()) < 40_000
+    assert "49,976 more" in str(wide) and len(wide.html()) < len(trace(fail).html()) + 9000
 
 
 def test_a_large_picture_folds_subtrees_with_no_solution():
@@ -122,3 +134,19 @@ def test_saving(tmp_path):
         seen.save(tmp_path / "tree.png")
     with pytest.raises(TypeError, match="not a run"):
         trace(dfs(fail))
+
+
+@pytest.mark.parametrize(
+    "loop",
+    [
+        lambda qs, s: lns(qs[0] - qs[7], qs, s, budget=2),
+        lambda qs, s: lns(qs[0] - qs[7], qs, s, budget=2, neighbourhoods=[lambda *_: qs[3] > 2]),
+        lambda qs, s: luby_restart(s, scale=1),
+        lambda qs, s: geom_restart(s, start=1, nogoods=True),
+    ],
+)
+def test_all_the_rounds_of_a_loop_are_in_one_box(loop):
+    seen = trace(queens(8) >> (lambda qs: loop(qs, base_search(qs))), max_nodes=200)
+    rounds = re.findall(r"^[├└]── round (\d+): (?!unexplored)", str(seen), re.M)
+    assert rounds == [str(n + 1) for n in range(seen.stats.restarts + 1)] and len(rounds) > 5
+    assert kinds(seen.svg(fold=False))["phases"] == 1

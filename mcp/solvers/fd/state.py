@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection, Sequence
 from typing import Any, Self
 
 from ...errors import Unsupported
@@ -10,6 +10,7 @@ from ...expressions.flat import Flat
 from ...expressions.ranges import Ranges
 from ..interface import Decision, Picker, Solver, State, refusal
 from . import domain
+from .blame import linked_sources
 from .domain import Domain
 from .posting import PROPAGATORS
 from .store import Conflict, Propagator, Store, Version
@@ -90,14 +91,18 @@ class FdState(State):
         return True
 
     def _attribute_to(self, source: object) -> None:
+        """For an observer: what was posted since the last call is a part of `source`."""
         for propagator in reversed(self.waiting or ()):
             if hasattr(propagator, "source"):
                 break
             propagator.source = source
 
-    def _take_failed_source(self) -> object:
+    def _take_failure(self, named: Collection[int]) -> tuple[list[object], set[int]]:
+        """For an observer: `linked_sources` of what has failed since the last call, if anything."""
         culprit, self.store.latest_culprit = self.store.latest_culprit, None
-        return getattr(culprit, "source", None)
+        if culprit is None:
+            return [], set()
+        return linked_sources(self._shown(), culprit, self.waiting or (), named)
 
     def bounds(self, variable: int) -> tuple[int, int]:
         return self._shown().domains[variable][:2]

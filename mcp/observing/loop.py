@@ -1,0 +1,210 @@
+"""The loop that tells an observer of its steps."""
+
+from __future__ import annotations
+
+import sys
+from collections.abc import Callable, Generator, Iterable, Sequence
+from typing import Any, cast
+
+from returns.maybe import Maybe, Nothing, Some
+
+from ..budgets import BudgetedLoop
+from ..context import Labelling
+from ..errors import Inconsistent, TimeUp
+from ..expressions import operators as ops
+from ..expressions.terms import Call, Constraint, Term, Variable
+from ..interpreters.node import TreeNode
+from ..interpreters.queues import Queue
+from ..interpreters.scopes import Scope, overrides
+from ..monad import Bind, Named, Pure, Search
+from ..protocol import Scoped, Transformer
+from ..solvers.interface import Decision, State
+from ..written import within
+from .constraints import ObservedConstraint
+from .node import Conflict, WatchedNode
+from .observer import ObservedNode, Observer
+from .scope import ObservedScope, StandIn, observed
+
+_RELATIONS = {op.name: op for op in ops.COMPARISONS}
+_WATCHED_DEPTH = 16  # how far into the run's search `ObservedNode.searches` looks
+
+
+class _Messenger(StandIn):
+    """Stands in for a transformer, and has the observer deliver its messages."""
+
+    def __init__(self, real: Transformer, scope: ObservedScope, observer: Observer) -> None:
+        self.real, self.scope, self.observer = real, scope, observer
+        self.root_local, self.__wrapped__ = real.root_local, real
+
+    def __getattr__(self, message: str) -> Any:
+        if message != "eval" and not overrides(self.real, message):
+            return getattr(self.real, message)
+        return lambda *arguments: self.send(message, arguments)
+
+    def send(self, message: str, arguments: Sequence[Any]) -> Any:
+        reply = self.observer.send(self.scope, self.real, message, arguments)
+        if message == "eval":
+            self.scope._evaluated[id(self.real)] = reply
+        return reply
+
+
+class _ObservedQueue(Queue[TreeNode]):
+    def __init__(self, real: Queue[TreeNode], loop: ObservedLoop) -> None:
+        self.real, self.loop, self.is_ranked = real, loop, real.is_ranked
+
+    def push(self, nodes: Sequence[TreeNode]) -> None:
+        self.loop.announce(nodes)
+        self.real.push(nodes)
+
+    def pop(self) -> TreeNode:
+        return self.real.pop()
+
+    def __len__(self) -> int:
+        return len(self.real)
+
+
+class ObservedLoop(BudgetedLoop):
+    node_type = WatchedNode
+
+    def __init__(self, queue: Queue[TreeNode], seed: int, observer: Observer) -> None:
+        super().__init__(_ObservedQueue(queue, self), seed)
+        self.observer, self.poll = observer, observer.poll
+        self.waiting: dict[TreeNode, ObservedNode] = {}
+        self.ended: ObservedScope | None = None  # the phase whose root is about to be queued
+
+    def queue_root(self, search: Search[object], state: State) -> None:
+        root = WatchedNode.root(self, self.watched(search, _WATCHED_DEPTH), state, self.root_scope)
+        root.searches, root.on_post = (search,), self.note_post
+        self.queue.push([root])
+
+    def watched(self, s: Search[object], depth: int) -> Search[object]:
+        """The same search. But in `model >> f` the node notes what `f` returns."""
+        if depth and type(s) is Named:
+            return Named(self.watched(s._body, depth - 1), s._written)
+        if depth and type(s) is Scoped:
+            return Scoped(s._transformer, self.watched(s._body, depth - 1), s._combinator)
+        if depth and type(s) is Bind:
+            is_users = s._written[0] == ">>" and s._then is s._written[2]
+            then: Any = self.noting(s._then) if is_users else s._then
+            return Bind(self.watched(s._first, depth - 1), then, s._written, s._has_no_callbacks)
+        return s
+
+    def noting(self, then: Callable[[Any], Search[object]]) -> Callable[[Any], Search[object]]:
+        def call(solution: object) -> Search[object]:
+            search = then(solution)
+            if isinstance(search, Search):
+                self.at._node.searches += (search,)
+            return search
+
+        return call
+
+    def note_post(self, c: Term, scope: ObservedScope | None = None) -> None:
+        self.at.posted.append(ObservedConstraint(c, c, scope))
+
+    def post(self, node: TreeNode, scope: Scope[TreeNode], c: Constraint) -> None:
+        pending, noted = len(node.pending), len(self.at.posted)
+        super().post(node, scope, c)
+        del self.at.posted[noted:]  # a plain False went by `node.post`, which knows no scope
+        if len(node.pending) > pending:
+            self.note_post(node.pending[-1], observed(scope))
+
+    def explore(self) -> Generator[object, None, None]:
+        try:
+            yield from super().explore()
+        except (TimeUp, GeneratorExit):
+            if self.queue:
+                self.was_cut = True
+            self.announce_end()
+            raise
+        self.announce_end()
+
+    def open_nodes(self) -> Iterable[TreeNode]:
+        return cast(Any, self.queue).real  # type: ignore[no-any-return]
+
+    def announce_end(self) -> None:
+        left = []
+        while self.queue:
+            left.append(self.waiting.pop(self.queue.pop()))
+        self.observer.stopped(left)
+
+    def announce(self, nodes: Sequence[TreeNode]) -> None:
+        for node in nodes:
+            seen = self.at if node.counted_level else ObservedNode(cast(WatchedNode, node), self)
+            self.waiting[node] = seen
+            if self.ended:
+                seen.follows = seen._unfollowed = self.ended
+            elif node.depth and not node.counted_level:
+                seen.chosen = _chosen(node)
+        self.ended = None
+        self.observer.queued([self.waiting[node] for node in nodes])
+
+    def visit(self, node: TreeNode) -> Pure[object] | None:
+        self.at: ObservedNode = self.waiting.pop(node)
+        self.at.posted = []
+        self.observer.visiting(self.at)
+        restarts = self.restarts
+        try:
+            return super().visit(node)
+        finally:
+            self.at.is_restart = self.restarts > restarts
+            self.observer.visited(self.at)
+
+    def new_scope(self, node: TreeNode, scoped: Scoped[object]) -> Scope[TreeNode]:
+        scope = super().new_scope(node, scoped)
+        seen, earlier = ObservedScope(scope, scoped, observed(scope.parent)), self.at._unfollowed
+        if earlier and seen.is_phase and type(earlier.transformer) is type(seen.transformer):
+            # `end` returned this very phase, or a search of the same combinator that led to it.
+            is_same_call = seen._call and seen._call is earlier._call
+            if scoped is self.at._queued_with or (is_same_call and seen.parent is earlier.parent):
+                seen.follows, self.at._unfollowed = earlier, None
+        for instance in (scope.owner, *scope.owner.statistics.values()):
+            instance.combinator = instance.combinator or (type(instance.transformer).__name__,)
+            instance.transformer = cast(Any, _Messenger(instance.transformer, seen, self.observer))
+        self.observer.started(self.at, seen)
+        return scope
+
+    def send_end(self, phase: Scope[TreeNode]) -> Search[object] | None:
+        seen = observed(phase)  # what its `end` builds is a part of the same combinator
+        search = within(seen._call if seen else None, super().send_end, phase)
+        if seen and isinstance(search, Scoped) and search._carried is not None:  # after `Again`
+            search._transformer, search._combinator = seen.transformer, seen._call
+        self.ended = seen if search else None
+        return search
+
+    def branch(
+        self,
+        node: TreeNode,
+        searches: Sequence[Search[object]],
+        decisions: Sequence[Decision | Term],
+    ) -> Search[object]:
+        self.observer.reached(self.at, "choice", None)
+        return super().branch(node, searches, decisions)
+
+    def solved(self, node: TreeNode, solution: Pure[object]) -> Pure[object]:
+        super().solved(node, solution)
+        self.observer.reached(self.at, "solution", solution._value)
+        return solution
+
+    def fail(self, node: TreeNode) -> Search[object]:
+        reason = sys.exception()  # the loop calls this while it handles an `Inconsistent`
+        self.at.is_inconsistent = isinstance(reason, Inconsistent)
+        self.at.cause = reason.cause if isinstance(reason, Conflict) else None
+        self.observer.reached(self.at, "failure", None)
+        return super().fail(node)
+
+    def prune(self, node: TreeNode) -> Search[object]:
+        self.observer.reached(self.at, "pruned", None)
+        return super().prune(node)
+
+
+def _chosen(child: TreeNode) -> Maybe[Any]:
+    if child.decision is not None and isinstance(child.search, Labelling):
+        index, relation, value = child.decision
+        known = [x for x in child.search._variables if x.index == index]
+        x = known[0] if known else Variable(index, None, child.origin, int)
+        return Some(Call(_RELATIONS[relation], (x, value)))
+    if child.pending:
+        return Some(child.pending[0])
+    if isinstance(child.search, Pure) and (child.then or child.scope.success_handler):
+        return Some(child.search._value)
+    return Nothing
