@@ -5,9 +5,10 @@ from random import Random
 from typing import Any, NamedTuple
 
 import golomb
-import jobshop
+import jobshop_paper as jobshop
 import queens
 import radiotherapy
+from jobshop_files import Task
 
 from mcp import Search, bab, base_search
 
@@ -49,7 +50,7 @@ def workshop(jobs: int, machines: int, seed: int, by_slack: bool = False) -> Pro
     """The paper's search, over the pairs in their given order or by the example's heuristic."""
     random = Random(seed)
     tasks = [
-        jobshop.Task(job, machine, random.randint(1, 99))
+        Task(job, machine, random.randint(1, 99))
         for job in range(jobs)
         for machine in random.sample(range(machines), machines)
     ]
@@ -58,6 +59,6 @@ def workshop(jobs: int, machines: int, seed: int, by_slack: bool = False) -> Pro
         order = jobshop.by_slack(tasks, model) if by_slack else base_search(model.pair_of)
         return jobshop.search(model, order)
 
-    name = f"job shop {jobs}x{machines}" + ", heuristic in Python" * by_slack
+    name = f"job shop {jobs}x{machines}" + ", by least slack" * by_slack
     numbers = [by_slack, jobs, machines, *(n for task in tasks for n in task[1:])]
     return Problem(name, "jobshop", list(map(int, numbers)), jobshop.shop(tasks), search)

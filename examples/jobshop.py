@@ -1,102 +1,35 @@
-"""Schedule a job shop, with the paper's search: branch and bound over limited discrepancies.
+"""Schedule a job shop.
 
-python examples/jobshop.py [FILE]
+python examples/jobshop.py [FILE] [--time-limit 10] [--save chart.svg]
 
-The file is in the layout of JSPLIB, OR-Library or Taillard: see jobshop_files.py.
+The file is in the layout of JSPLIB, OR-Library or Taillard: see jobshop_files.py. The search is in
+jobshop_search.py, and that of `--search paper` in jobshop_paper.py.
 """
 
 import argparse
 import string
 import sys
-from collections.abc import Generator, Sequence
-from itertools import combinations, pairwise
+from collections.abc import Sequence
+from itertools import pairwise
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 
+import jobshop_paper
+from jobshop_dispatch import first_schedule
 from jobshop_files import Task as Task
 from jobshop_files import read_tasks as read_tasks
+from jobshop_search import improve, shop
 from number_files import BadFile
-from reporting import add_run_options, improvements, run_options, verdict
+from reporting import add_search_options, best_installed, improvements, start_run, verdict
+from saving import Bar, add_save_option, gantt, refuse_overwriting, save
 
-from mcp import (
-    Expr,
-    Search,
-    Variable,
-    and_,
-    bab,
-    base_search,
-    bool_var,
-    dfs,
-    do,
-    exh_once,
-    inf,
-    int_var,
-    int_vars,
-    lds,
-    no_overlap,
-    post,
-)
+from mcp import Search, Unsupported
 
 
-def rivals(tasks: Sequence[Task]) -> list[tuple[int, int]]:
-    """The pairs of tasks that need the same machine."""
-    busy = [i for i, task in enumerate(tasks) if task.duration]
-    return [(i, j) for i, j in combinations(busy, 2) if tasks[i].machine == tasks[j].machine]
-
-
-class Shop(NamedTuple):
-    start: Sequence[Variable]
-    makespan: Variable
-    pair_of: dict[Variable, tuple[int, int]]  # a Boolean for each pair: does the first go first?
-
-
-@do
-def shop(tasks: Sequence[Task]) -> Generator[Any, Any, Shop]:
-    horizon = sum(task.duration for task in tasks)
-    start = yield int_vars(len(tasks), 0, horizon, "start")
-    makespan = yield int_var(0, horizon, "makespan")
-    end = [s + task.duration for s, task in zip(start, tasks, strict=True)]
-    for i, task in enumerate(tasks):
-        goes_on = i + 1 < len(tasks) and tasks[i + 1].job == task.job
-        yield post(end[i] <= (start[i + 1] if goes_on else makespan))
-    for machine in sorted({task.machine for task in tasks}):
-        # The order below implies this, but only this sees that a whole machine is overloaded.
-        own = [i for i, task in enumerate(tasks) if task.machine == machine]
-        yield post(no_overlap([start[i] for i in own], [tasks[i].duration for i in own]))
-    pair_of = {}
-    for i, j in rivals(tasks):
-        i_first = yield bool_var(f"prec[{i},{j}]")
-        yield post((i_first == (end[i] <= start[j])) & (i_first != (end[j] <= start[i])))
-        pair_of[i_first] = i, j
-    return Shop(start, makespan, pair_of)
-
-
-def by_slack(tasks: Sequence[Task], model: Shop) -> Search[Any]:
-    """Orders the pair with the least slack first, in its roomier order first."""
-    start, _, pair_of = model
-
-    def room(i: int, j: int) -> int:
-        """The time to spare if task i goes before task j."""
-        return start[j].ub - start[i].lb - tasks[i].duration
-
-    def least_slack(unordered: list[Variable]) -> Variable:
-        return min(unordered, key=lambda p: max(room(*pair_of[p]), room(*pair_of[p][::-1])))
-
-    def roomier_first(p: Variable) -> list[Expr]:
-        i, j = pair_of[p]
-        return [p, ~p] if room(i, j) >= room(j, i) else [~p, p]
-
-    return base_search(pair_of, least_slack, roomier_first)
-
-
-def search(model: Shop, order: Search[Any]) -> Search[Any]:
-    # Once the order is settled the earliest start times are the best, so one choice of them does.
-    times = exh_once(base_search(model.start))
-    return bab(model.makespan, lds(inf, and_([order, times]))).map(lambda found: found[1])
-
-
-def schedule(tasks: Sequence[Task]) -> Search[Any]:
-    return shop(tasks) >> (lambda model: search(model, by_slack(tasks, model)))
+def schedule(tasks: Sequence[Task], solver: str = "fd") -> Search[Any]:
+    """Yields the start times of better and better schedules."""
+    first = first_schedule(tasks)
+    return shop(tasks, horizon=makespan_of(tasks, first)) >> (lambda m: improve(m, first))
 
 
 def makespan_of(tasks: Sequence[Task], start: Sequence[int]) -> int:
@@ -105,8 +38,9 @@ def makespan_of(tasks: Sequence[Task], start: Sequence[int]) -> int:
     assert min(start) >= 0
     for i, j in pairwise(range(len(tasks))):
         assert tasks[i].job != tasks[j].job or end[i] <= start[j]
-    for i, j in rivals(tasks):
-        assert end[i] <= start[j] or end[j] <= start[i]
+    busy = sorted((task.machine, start[i], end[i]) for i, task in enumerate(tasks) if task.duration)
+    for (machine, _, done), (next_machine, begun, _) in pairwise(busy):
+        assert machine != next_machine or done <= begun
     return max(end)
 
 
@@ -124,25 +58,43 @@ def chart(tasks: Sequence[Task], start: Sequence[int], widest: int = 72) -> str:
     return "\n".join([*lines, f"{'time':<11}0{makespan:>{width + 1}}"])
 
 
+def save_schedule(path: Path, tasks: Sequence[Task], start: Sequence[int]) -> None:
+    rows = [(t.job, t.machine, s, t.duration) for t, s in zip(tasks, start, strict=True)]
+    by_machine = sorted(rows, key=lambda row: row[1])
+    bars = [Bar(f"machine {m}", s, d, job, f"job {job}") for job, m, s, d in by_machine]
+    picture = gantt(bars, f"Makespan {makespan_of(tasks, start)}")
+    save(path, ["job", "machine", "start", "duration"], rows, picture)
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description="Schedule a job shop.")
     default = Path(__file__).parent / "data" / "workshop.txt"
     parser.add_argument("file", nargs="?", type=Path, default=default)
-    add_run_options(parser)
+    parser.add_argument("--search", choices=["lns", "paper"], default="lns")
+    add_search_options(parser, ["gecode", "fd"])
+    add_save_option(parser)
     options = parser.parse_args()
+    refuse_overwriting(options)
+    options.solver = options.solver or best_installed(options.preferred)
     try:
         tasks = read_tasks(options.file)
     except BadFile as error:
         sys.exit(str(error))
 
-    run = dfs(schedule(tasks), **run_options(options))
-    best = None
-    for best in improvements(run):
-        assert makespan_of(tasks, best) == run.objective
-        print(f"makespan {run.objective}", flush=True)
+    is_papers = options.search == "paper"
+    search = jobshop_paper.schedule(tasks) if is_papers else schedule(tasks, options.solver)
+    run, best = start_run(search, options), None
+    try:
+        for best in improvements(run):
+            assert makespan_of(tasks, best) == run.objective
+            print(f"makespan {run.objective}", flush=True)
+    except Unsupported as error:
+        sys.exit(f"{error}\nTry --solver fd, which takes numbers of any size.")
     print(verdict(run, f"makespan {run.objective}"))
     if best:
         print(chart(tasks, best))
+        if options.save:
+            save_schedule(options.save, tasks, best)
 
 
 if __name__ == "__main__":

@@ -1,11 +1,12 @@
 """What the examples share: their options, and an honest last word."""
 
 import argparse
+import sys
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from typing import Any, TypeVar
 
-from mcp import Run, dfs, fail
+from mcp import Run, Search, dfs, fail, race
 
 A = TypeVar("A")
 
@@ -16,6 +17,38 @@ def add_run_options(
     parser.add_argument("--solver", type=installed, choices=solvers, default=solvers[0])
     parser.add_argument("--time-limit", type=seconds, metavar="SECONDS")
     parser.add_argument("--progress", action="store_true", help="show a live line on stderr")
+
+
+def add_search_options(parser: argparse.ArgumentParser, best_first: Sequence[str]) -> None:
+    """For an optimisation, which takes the best solver that is installed."""
+    add_run_options(parser, best_first)
+    parser.set_defaults(solver=None, preferred=best_first)
+    parser.add_argument("--workers", type=count, default=1, help="how many cores to use")
+    parser.add_argument("--seed", type=int, default=0)
+
+
+def best_installed(best_first: Sequence[str]) -> str:
+    for solver in best_first:
+        with suppress(argparse.ArgumentTypeError):
+            return installed(solver)
+    return "fd"
+
+
+def start_run(search: Search[A], options: argparse.Namespace) -> Run[A]:
+    """Several workers each run the search with a seed of their own, and share their best."""
+    if options.workers == 1:
+        return dfs(search, seed=options.seed, **run_options(options))
+    try:
+        copies, workers = [search] * options.workers, options.workers
+        return race(copies, workers=workers, seed=options.seed, **run_options(options))
+    except (ImportError, ValueError) as error:
+        sys.exit(f"--workers {options.workers}: {error}")
+
+
+def count(text: str) -> int:
+    if not 1 <= int(text) <= 1000:
+        raise argparse.ArgumentTypeError(f"expected a number from 1 to 1000, not {text}")
+    return int(text)
 
 
 def installed(solver: str) -> str:
