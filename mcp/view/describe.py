@@ -17,7 +17,7 @@ from ..solvers.interface import State
 LONGEST = 80
 
 _LIBRARY = __name__.partition(".")[0] + "."
-_ITEMS_OF_ONE_ARRAY = re.compile(r"\b(\w+)\[\d+\](?:, \1\[\d+\]){3,}(?=\]|, \.\.\.)")
+_ITEMS_OF_ONE_ARRAY = re.compile(r"\b(\w+)\[\d+\](?:, \1\[\d+\]){3,}(?=[])]|, \.\.\.)")
 
 _short = reprlib.Repr()
 _short.maxtuple = _short.maxlist = 12

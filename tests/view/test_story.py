@@ -130,6 +130,7 @@ def test_what_a_function_hides_gets_a_line_of_its_own():
         "«limit»(True, queens(4) >> <lambda>) ↳ base_search([q[0], ..., q[3]], val='max')"
     )
     assert marked(queens(4) >> base_search)[0] == "queens(4) >> base_search"
+    assert marked(queens(4) >> (lambda qs: pure(qs)))[0].endswith("↳ pure((q[0], ..., q[3]))")
 
 
 def test_draw_gets_the_domains_of_each_propagated_node():
