@@ -23,6 +23,7 @@ setup(
                     "linear",
                     "picker",
                     "posting",
+                    "recomputation",
                     "space",
                     "subtree",
                     "watchdog",

@@ -96,7 +96,33 @@ int queens(int n) {
   return count_queens(begin(&m));
 }
 
-int golomb(int n) {
+// Branch and bound within one restart. Returns whether the budget of failures cut anything off.
+bool label_within(Node node, int from, int& budget) {
+  int n = node->xs.size();
+  for (bool was_cut = false;;) {
+    if (budget <= 0) return true;
+    if (!beats_best(node, n - 1)) return budget--, was_cut;
+    while (from < n && node->xs[from].assigned()) from++;
+    if (from == n) return best = node->xs[n - 1].val(), was_cut;
+    int value = node->xs[from].min();
+    nodes += 2;
+    Node first = copy_of(node);
+    rel(*first, first->xs[from], IRT_EQ, value);
+    was_cut |= label_within(std::move(first), from, budget);
+    rel(*node, node->xs[from], IRT_NQ, value);
+  }
+}
+
+void luby_restarts(Node root) {
+  for (int u = 1, term = 1;; nodes += 2) {  // Knuth's way to count out the sequence
+    int budget = 100 * term;
+    if (!beats_best(root, root->xs.size() - 1) || !label_within(copy_of(root), 0, budget)) return;
+    if ((u & -u) == term) u++, term = 1;
+    else term *= 2;
+  }
+}
+
+int golomb(int n, bool restarts) {
   Model& m = *new Model;
   int longest = n < 7 ? (1 << (n - 1)) - 1 : n * n;
   m.xs = IntVarArray(m, n, 0, longest);
@@ -110,7 +136,8 @@ int golomb(int n) {
     }
   distinct(m, distances, IPL_VAL);
   rel(m, distances[0], IRT_LE, distances[distances.size() - 1]);
-  label(begin(&m), 0, n, MIN, n - 1, [&](Node leaf) { return best = leaf->xs[n - 1].val(), false; });
+  if (restarts) luby_restarts(begin(&m));
+  else label(begin(&m), 0, n, MIN, n - 1, [&](Node leaf) { return best = leaf->xs[n - 1].val(), false; });
   return best;
 }
 
@@ -244,7 +271,7 @@ int main(int argc, char** argv) {
   for (int i = 2; i < argc; i++) n.push_back(std::stoi(argv[i]));
   auto after = [&](int skipped) { return Numbers(n.begin() + skipped, n.end()); };
   int answer = kind == "queens"         ? queens(n[0])
-               : kind == "golomb"       ? golomb(n[0])
+               : kind == "golomb"       ? golomb(n[0], n.size() > 1)
                : kind == "radiotherapy" ? radiotherapy(n[0], n[1], after(2))
                                         : JobShop{n[0] != 0}.solve(n[1], n[2], after(3));
   std::chrono::duration<double> taken = std::chrono::steady_clock::now() - began;

@@ -10,7 +10,7 @@ import queens
 import radiotherapy
 from jobshop_files import Task
 
-from mcp import Search, bab, base_search
+from mcp import Search, bab, base_search, luby_restart
 
 
 class Problem(NamedTuple):
@@ -31,6 +31,13 @@ def ruler(n: int) -> Problem:
     return Problem(
         f"Golomb {n}", "golomb", [n], golomb.ruler(n), lambda ms: bab(ms[-1], base_search(ms))
     )
+
+
+def ruler_with_restarts(n: int) -> Problem:
+    def search(marks: Any) -> Search[Any]:
+        return bab(marks[-1], luby_restart(base_search(marks)))
+
+    return Problem(f"Golomb {n}, Luby restarts", "golomb", [n, 1], golomb.ruler(n), search)
 
 
 def treatment(n: int, seed: int) -> Problem:

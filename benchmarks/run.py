@@ -26,7 +26,7 @@ import precedences  # noqa: E402
 from by_hand import by_hand  # noqa: E402
 from cores import twice_at_once, whole_run  # noqa: E402
 from measure import Mismatch, Sample, Side, by_turns, in_slices, ratio, searching, seconds, timed  # noqa: E402
-from problems import Problem, all_queens, ruler, treatment, workshop  # noqa: E402
+from problems import Problem, all_queens, ruler, ruler_with_restarts, treatment, workshop  # noqa: E402
 from simulation import TaskCost, simulated  # noqa: E402
 from sizes import SIZES  # noqa: E402
 
@@ -98,9 +98,11 @@ def gecode(quick: bool) -> Rows:
     problems = [
         all_queens(12),
         ruler(10),
+        ruler_with_restarts(9),
         treatment(10, 1),
         workshop(8, 8, 2),
         workshop(10, 10, 1, True),
+        workshop(12, 12, 1, True),
     ]
     for problem in problems if quick else [*problems[:2], ruler(11), *problems[2:]]:
         rounds = 3 if quick or problem.name == "Golomb 11" else 7

@@ -5,6 +5,8 @@ from __future__ import annotations
 import ast
 import builtins
 import inspect
+import linecache
+import tokenize
 import types
 from typing import Any, NamedTuple
 
@@ -73,9 +75,12 @@ def _is_simple(node: ast.AST, parameters: list[str]) -> bool:
 def _definition(code: types.CodeType) -> ast.FunctionDef | None:
     """The definition in the source file, provided that it is still the one that runs."""
     try:
-        text = inspect.getsource(code)
+        lines = linecache.getlines(
+            code.co_filename
+        )  # `inspect.getsource` looks through all modules
+        text = "".join(inspect.getblock(lines[code.co_firstlineno - 1 :]))
         tree = ast.parse("if True:\n" + text if text[0].isspace() else text)
-    except (OSError, SyntaxError, TypeError, IndexError):
+    except (tokenize.TokenError, SyntaxError, TypeError, IndexError):
         return None
     definition = next((n for n in ast.walk(tree) if isinstance(n, ast.FunctionDef)), None)
     if definition is None:

@@ -8,7 +8,7 @@ done on plain tuples and in few calls.
 
 from __future__ import annotations
 
-from math import gcd
+from math import gcd, inf
 from typing import Any
 
 from .builder import reified
@@ -50,11 +50,19 @@ def post_if_common(target: Target, c: Term, truth: bool, known: Flattened) -> bo
         is_short_clause = c.op is (OR if truth else AND) and len(c.args) <= _FEW
         return is_short_clause and _post_clause(target, c, truth, known)
     row = row_of(target, c, truth)
+    if row is None and truth and _is_no_bound(c):
+        return True
     if row is None:
         return truth and (c.op is EQ or c.op is NE) and _post_equivalence(target, c)
     if row is not True:
         target.post(flat_of((row[0], row[1:])) if row else FALSE)
     return True
+
+
+def _is_no_bound(c: Call) -> bool:
+    """Is it `x < inf`, as an optimiser posts until it has a solution?"""
+    x, end = c.args if c.op is LT else c.args[::-1]
+    return (c.op is LT or c.op is GT) and type(x) is Variable and type(end) is float and end == inf
 
 
 def row_of(target: Target, c: Call, truth: bool) -> Row | None:

@@ -8,43 +8,28 @@ a sum uses its constant and factors.
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import Any, NamedTuple
+from typing import Any
 
 from ..context import SearchVariable
 from ..expressions import operators as ops
-from ..expressions.evaluate import postorder
 from ..expressions.functions import DomainReading
-from ..expressions.terms import NONLINEAR, Call, Expr, Term, Variable
+from ..expressions.terms import Call, Term, Variable
 from ..solvers.native import Formula, Heuristic
 from .choices import Entry
 
 # In the order of `gecode/formulas.hpp`.
-_READINGS = ("lb", "ub", "size", "weight")
+_READINGS = {"lb": 0, "ub": 1, "size": 2, "weight": 3}
 _IN_ORDER = (ops.ADD, ops.MUL, ops.DIV, ops.FLOORDIV, ops.MOD, ops.ABS, ops.MIN, ops.MAX)
 _OPERATIONS = {op: code for code, op in enumerate((*_IN_ORDER, ops.LE, ops.LT, ops.EQ, ops.NE))}
 _OPERATIONS |= {ops.AND: _OPERATIONS[ops.MIN], ops.OR: _OPERATIONS[ops.MAX]}
 _MIRRORED = {ops.GE: ops.LE, ops.GT: ops.LT}
+_OTHER_END = {"lb": "ub", "ub": "lb", None: None}
+_MOST_STEPS, _DEEPEST = 100_000, 100  # for one formula, which repeats what its expression shares
 _EXACT = 2**53  # a float holds every integer up to here
 
 
 class _Untranslatable(Exception):
     pass
-
-
-class _Sum(NamedTuple):
-    """A value that needs no instruction yet. Only whole numbers are added up in advance."""
-
-    constant: int
-    factors: dict[int, int]  # by source
-
-    def plus(self, factor: int, other: _Sum) -> _Sum:
-        factors = dict(self.factors)
-        for source, own in other.factors.items():
-            factors[source] = factors.get(source, 0) + factor * own
-        return _Sum(self.constant + factor * other.constant, factors)
-
-
-_ZERO = _Sum(0, {})
 
 
 def translated(
@@ -65,72 +50,69 @@ class _Writer:
         self.instructions: list[tuple[int, float, Sequence[tuple[float, int]]]] = []
 
     def formula(self, e: Term) -> Formula:
-        first = len(self.instructions)
+        first, self.steps_left = len(self.instructions), _MOST_STEPS
         if type(e) is int and abs(e) <= _EXACT:
             self.instructions.append((0, e, ()))
-            return first, first + 1
-        values: dict[Any, _Sum] = {}
-        for part in postorder([e]):
-            if isinstance(part, Call):
-                args = [values[a] if isinstance(a, Expr) else self.number(a) for a in part.args]
-                values[part] = self.call(part.op, args)
-            elif isinstance(part, DomainReading):
-                values[part] = self.reading(part.name, part.of)
-            else:
-                assert isinstance(part, SearchVariable)
-                values[part] = self.number(part._value)
-        whole = values[e] if isinstance(e, Expr) else self.number(e)
-        if len(self.instructions) == first or whole != (0, {len(self.instructions) - 1: 1}):
-            self.written(whole)
+        elif (source := self.source(e, 0)) != len(self.instructions) - 1 or source < first:
+            self.instructions.append((0, 0, [(1, source)]))
         return first, len(self.instructions)
 
-    def number(self, value: object) -> _Sum:
-        if isinstance(value, int):
-            return _Sum(int(value), {})
-        if not isinstance(value, float):
-            raise _Untranslatable
-        self.instructions.append((0, value, ()))
-        return _Sum(0, {len(self.instructions) - 1: 1})
-
-    def reading(self, name: str, e: Term, depth: int = 0) -> _Sum:
-        """That of a variable, or a bound of a short linear expression."""
-        if isinstance(e, Variable) and not e._is_real:
-            leaf = self.leaves.setdefault((_READINGS.index(name), e._index), len(self.leaves))
-            return _Sum(0, {~leaf: 1})
-        if name == "size" or depth > 8 or (isinstance(e, Expr) and e._flags & NONLINEAR):
-            raise _Untranslatable
-        if not isinstance(e, Call):
-            return self.number(e)
-        (a, b), other = e.args, "ub" if name == "lb" else "lb"
-        if e.op is ops.MUL:
-            factor, rest = (b, a) if isinstance(a, Expr) else (a, b)
-            if type(factor) is not int:
+    def source(self, whole: Any, depth: int) -> int:
+        """Where the value will be. Sums of whole multiples become one instruction."""
+        constant, operands = 0, []
+        # Each part has its factor, and within `lb` or `ub` the end that a variable stands for.
+        parts: list[tuple[Any, int, str | None]] = [(whole, 1, None)]
+        for e, factor, end in parts:  # which grows as we go
+            self.steps_left -= 1
+            if self.steps_left < 0 or depth > _DEEPEST or abs(factor) > _EXACT:
                 raise _Untranslatable
-            return _ZERO.plus(factor, self.reading(name if factor > 0 else other, rest, depth + 1))
-        sign, side = (1, name) if e.op is ops.ADD else (-1, other)
-        return self.reading(name, a, depth + 1).plus(sign, self.reading(side, b, depth + 1))
+            kind = type(e)
+            if kind is int or kind is bool:
+                constant += factor * e
+            elif kind is DomainReading and type(e.of) is Variable:
+                operands.append((factor, self.leaf(e.name, e.of)))
+            elif kind is DomainReading and e.name != "size":
+                parts.append((e.of, factor, e.name))
+            elif kind is Variable and end:
+                operands.append((factor, self.leaf(end, e)))
+            elif kind is Call and (multiples := _multiples(e)):
+                parts += [(a, factor * k, end if k > 0 else _OTHER_END[end]) for k, a in multiples]
+            elif kind is Call and not end:
+                operands.append((factor, self.call(e.op, e.args, depth + 1)))
+            elif kind is SearchVariable:
+                parts.append((e._value, factor, end))
+            elif kind is float:
+                operands.append((factor, self.written(0, e, [])))
+            else:
+                raise _Untranslatable
+        if abs(constant) > _EXACT:
+            raise _Untranslatable
+        is_plain = not constant and len(operands) == 1 and operands[0][0] == 1
+        return operands[0][1] if is_plain else self.written(0, constant, operands)
 
-    def call(self, op: ops.Operator, args: list[_Sum]) -> _Sum:
-        if op is ops.ADD or op is ops.SUB:
-            return args[0].plus(1 if op is ops.ADD else -1, args[1])
+    def leaf(self, reading: str, x: Variable) -> int:
+        return ~self.leaves.setdefault((_READINGS[reading], x._index), len(self.leaves))
+
+    def call(self, op: ops.Operator, args: Sequence[Term], depth: int) -> int:
         if op is ops.NOT:
-            return _Sum(1, {}).plus(-1, args[0])
-        if op is ops.MUL and not (args[0].factors and args[1].factors):
-            number, other = args if args[1].factors else args[::-1]
-            return _ZERO.plus(number.constant, other)
-        if op in _MIRRORED:
+            op, args = ops.EQ, (*args, 0)
+        elif op in _MIRRORED:
             op, args = _MIRRORED[op], args[::-1]
         if op not in _OPERATIONS or not args:
             raise _Untranslatable
-        self.instructions.append((_OPERATIONS[op], 0, [(1, self.source(arg)) for arg in args]))
-        return _Sum(0, {len(self.instructions) - 1: 1})
+        return self.written(_OPERATIONS[op], 0, [(1, self.source(arg, depth)) for arg in args])
 
-    def source(self, value: _Sum) -> int:
-        is_plain = not value.constant and [*value.factors.values()] == [1]
-        return next(iter(value.factors)) if is_plain else self.written(value)
-
-    def written(self, value: _Sum) -> int:
-        if any(abs(number) > _EXACT for number in (value.constant, *value.factors.values())):
-            raise _Untranslatable
-        self.instructions.append((0, value.constant, [(k, s) for s, k in value.factors.items()]))
+    def written(self, operation: int, constant: float, operands: list[tuple[int, int]]) -> int:
+        self.instructions.append((operation, constant, operands))
         return len(self.instructions) - 1
+
+
+def _multiples(e: Call) -> list[tuple[int, Term]] | None:
+    """The terms and their factors, if it is a sum or a whole multiple."""
+    if e.op is ops.ADD or e.op is ops.SUB:
+        return [(1, e.args[0]), (1 if e.op is ops.ADD else -1, e.args[1])]
+    if e.op is ops.MUL:
+        for number, other in (e.args, e.args[::-1]):
+            if type(number) is int:
+                return [(number, other)]
+    return None

@@ -12,9 +12,9 @@ using namespace Gecode;
 namespace {
 
 struct State {
-  std::unique_ptr<::Space> space;
+  SpaceHandle space;
 
-  explicit State(std::unique_ptr<::Space> owned) : space(std::move(owned)) {}
+  explicit State(SpaceHandle owned) : space(std::move(owned)) {}
   explicit State(const Poller& poller) : space(std::make_unique<::Space>(poller)) {}
 
   State copy() const { return State(space->copied()); }
@@ -68,19 +68,18 @@ Subtree* start_subtree(Picker& picker, State& state, size_t position, nb::handle
   if (!state.space->propagate()) throw nb::value_error("a failed state has no subtree");
   Limits given = limits.is_none() ? Limits() : Limits(nb::tuple(limits));
   auto empty = std::make_unique<::Space>(state.space->poller);
-  return new Subtree(picker, std::exchange(state.space, std::move(empty)), position,
+  return new Subtree(picker, std::exchange(state.space.owned(), std::move(empty)), position,
                      std::move(reported), given);
 }
 
 // Each entry is (state, decision, position, depth, discrepancies).
 nb::list give_up(Subtree& subtree) {
   nb::list entries;
-  std::vector<Subtree::Open> open = subtree.give_up();
-  for (Subtree::Open& node : open) {
-    nb::object decision = &node == &open.back() ? nb::none() : nb::object(node.decision.to_python());
-    entries.append(nb::make_tuple(State(std::move(node.space)), decision, node.position, node.depth,
+  subtree.give_up([&](SpaceHandle space, const Subtree::Open& node, bool waits) {
+    nb::object decision = waits ? nb::object(node.decision.to_python()) : nb::none();
+    entries.append(nb::make_tuple(State(std::move(space)), decision, node.position, node.depth,
                                   node.discrepancies));
-  }
+  });
   return entries;
 }
 

@@ -8,7 +8,7 @@
 #include <utility>
 #include <vector>
 
-#include "picker.hpp"
+#include "recomputation.hpp"
 
 struct Limits {
   long long stop_nodes = LLONG_MAX, stop_failures = LLONG_MAX;
@@ -64,16 +64,6 @@ class Subtree {
     total.nodes++;
     total.pruned += is_pruned;
     total.failures += is_finished_with && !is_pruned;
-  }
-
-  // Whoever takes the nodes over may not prune them after all, so each needs its space.
-  void recompute_spaces() {
-    int depth = 0;
-    for (Open& open : waiting) {
-      if (open.space) continue;
-      while (depth < open.depth - 1 && path[depth].first.commit(*root)) depth++;
-      open.space = root->copied();
-    }
   }
 
  public:
@@ -133,12 +123,17 @@ class Subtree {
     return found;
   }
 
-  // The nodes that wait, oldest first, and then the one where it stands.
-  std::vector<Open> give_up() {
+  // Calls `take` with each node that waits, oldest first, and then with the one where it stands.
+  // Whoever takes them over may not prune them after all, so each has a way to its space.
+  template <class Take>
+  void give_up(Take take) {
     if (std::exchange(is_over, true)) throw nb::value_error("this subtree search is over");
-    recompute_spaces();
-    if (!at.space) at.space = std::move(root);  // it was pruned, so nobody looks at it
+    auto shared = std::make_shared<Recomputation>();
+    shared->root = std::move(root);
+    for (auto& step : path) shared->path.push_back(step.first);
     waiting.push_back(std::move(at));
-    return std::move(waiting);
+    for (Open& open : waiting)
+      take(open.space ? SpaceHandle(std::move(open.space)) : SpaceHandle(shared, open.depth - 1), open,
+           &open != &waiting.back());
   }
 };
