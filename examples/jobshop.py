@@ -18,18 +18,27 @@ import jobshop_paper
 from jobshop_dispatch import first_schedule
 from jobshop_files import Task as Task
 from jobshop_files import read_tasks as read_tasks
-from jobshop_search import improve, shop
+from jobshop_search import improve, improve_by_learning, shop
 from number_files import BadFile
 from reporting import add_search_options, best_installed, improvements, start_run, verdict
 from saving import Bar, add_save_option, gantt, refuse_overwriting, save
 
-from mcp import Search, Unsupported
+from mcp import CpSatSolver, Search, Solver, Unsupported
 
 
 def schedule(tasks: Sequence[Task], solver: str = "fd") -> Search[Any]:
     """Yields the start times of better and better schedules."""
     first = first_schedule(tasks)
-    return shop(tasks, horizon=makespan_of(tasks, first)) >> (lambda m: improve(m, first))
+    search = improve_by_learning if solver == "cpsat" else improve
+    return shop(tasks, horizon=makespan_of(tasks, first)) >> (lambda m: search(m, first))
+
+
+def solver_for(name: str) -> str | Solver:
+    """For short rounds, CP-SAT does better without its relaxation and its costlier reasoning."""
+    if name != "cpsat":
+        return name
+    off = {"linearization_level": 0, "cp_model_probing_level": 0, "symmetry_level": 0}
+    return CpSatSolver(**off, use_precedences_in_disjunctive_constraint=False)
 
 
 def makespan_of(tasks: Sequence[Task], start: Sequence[int]) -> int:
@@ -71,7 +80,7 @@ def main() -> None:
     default = Path(__file__).parent / "data" / "workshop.txt"
     parser.add_argument("file", nargs="?", type=Path, default=default)
     parser.add_argument("--search", choices=["lns", "paper"], default="lns")
-    add_search_options(parser, ["gecode", "fd"])
+    add_search_options(parser, ["gecode", "cpsat", "fd"])
     add_save_option(parser)
     options = parser.parse_args()
     refuse_overwriting(options)
@@ -83,6 +92,7 @@ def main() -> None:
 
     is_papers = options.search == "paper"
     search = jobshop_paper.schedule(tasks) if is_papers else schedule(tasks, options.solver)
+    options.solver = solver_for(options.solver)
     run, best = start_run(search, options), None
     try:
         for best in improvements(run):

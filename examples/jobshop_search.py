@@ -16,6 +16,7 @@ from mcp import (
     bool_vars,
     do,
     failures,
+    free_search,
     implies,
     int_var,
     int_vars,
@@ -120,5 +121,23 @@ def improve(m: Shop, initial: Times) -> Search[Any]:
         initial=initial,
         keep=0.85,
         budget=100 + failures // 200,  # a longer run can afford larger neighbourhoods
+    )
+    return search
+
+
+def improve_by_learning(m: Shop, initial: Times) -> Search[Any]:
+    """For CP-SAT, which needs no Booleans of ours: it labels what a neighbourhood leaves open."""
+
+    def freeing(choose: Any) -> Any:
+        return lambda times, size, random: order_kept(m, times, choose(m, times, size, random))
+
+    search: Search[Any] = lns(
+        m.makespan,
+        m.start,
+        free_search(m.start),
+        neighbourhoods=[freeing(in_window), freeing(of_jobs)],
+        initial=initial,
+        keep=0.85,
+        budget=20 + failures // 100,  # its conflicts take far longer than our failures
     )
     return search

@@ -1,6 +1,9 @@
 import itertools
+from random import Random
+from xml.etree import ElementTree
 
 import jobshop
+import jobshop_paper
 import pytest
 import radiotherapy
 from number_files import BadFile
@@ -181,3 +184,44 @@ def test_bad_formulas_and_programs(output, tmp_path, name, text, message):
     (tmp_path / "in").write_text(text)
     with pytest.raises(SystemExit, match=message):
         output(name, tmp_path / "in")
+
+
+@pytest.mark.parametrize("solver", ["fd", "gecode", "cpsat"])
+@pytest.mark.parametrize("search", ["lns", "paper"])
+def test_each_search_proves_ft06_on_each_solver(output, data, solver, search):
+    printed = output("jobshop", data / "jobshop/ft06.txt", "--solver", solver, "--search", search)
+    assert "makespan 55 is proved optimal" in printed
+
+
+def test_a_saved_schedule_holds_the_shop_and_its_makespan(output, data, tmp_path):
+    shop = data / "jobshop/ft06.txt"
+    output("jobshop", shop, "--save", tmp_path / "out.csv")
+    header, *rows = [line.split(",") for line in (tmp_path / "out.csv").read_text().splitlines()]
+    assert header == ["job", "machine", "start", "duration"]
+    tasks = [jobshop.Task(int(job), int(m), int(duration)) for job, m, _, duration in rows]
+    assert tasks == jobshop.read_tasks(shop)
+    assert jobshop.makespan_of(tasks, [int(row[2]) for row in rows]) == 55
+    output("jobshop", shop, "--save", tmp_path / "out.svg")
+    assert len(ElementTree.parse(tmp_path / "out.svg").findall(".//{*}rect/{*}title")) == 36
+
+
+def test_saving_never_overwrites_the_input(output, tmp_path):
+    (shop := tmp_path / "shop.csv").write_text("1,1\n0,3\n")
+    with pytest.raises(SystemExit, match="would overwrite the input"):
+        output("jobshop", shop, "--save", shop)
+    assert shop.read_text() == "1,1\n0,3\n"
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_the_neighbourhood_search_proves_what_the_papers_does(seed):
+    random = Random(seed)
+    tasks = [
+        jobshop.Task(job, random.randrange(3), random.choice([0, 1, 4, 7, 9]))
+        for job in range(4)
+        for _ in range(3)
+    ]
+    solver = ["fd", "gecode", "cpsat"][seed % 3]
+    ours = dfs(jobshop.schedule(tasks, solver), solver=jobshop.solver_for(solver))
+    papers = dfs(jobshop_paper.schedule(tasks))
+    found = [jobshop.makespan_of(tasks, run.last().unwrap()) for run in (ours, papers)]
+    assert found[0] == found[1] and ours.exhaustive
