@@ -38,6 +38,26 @@ def test_a_solver_that_learns_may_end_a_labelling_sooner_in_one_process(name, fr
             assert Counter(run) == Counter(dfs(search(), solver=solver)) and run.exhaustive
 
 
+def test_a_replay_shares_the_subexpressions_that_the_first_visit_did():
+    """A decision reaches a worker as a copy, and a body is built anew for some of its children."""
+
+    @do
+    def search():
+        x, y = yield int_vars(2, 0, 3)
+        area = x * y
+        yield post(area <= 6)
+        yield branch([area <= x + y, area > x + y], pure(None))
+        k = yield choose(range(3))
+        yield post(area + x != k)
+        z = yield int_var(0, 2)
+        return k, (yield base_search([z, x, y]))
+
+    for seed in range(10):
+        with pretending(seed) as workers:
+            run = parallel(search(), executor=workers)
+            assert Counter(run) == Counter(dfs(search())) and run.exhaustive
+
+
 def fickle_set():
     """Builds a set of three words, whose order is reversed in every other process."""
     home = os.getpid()

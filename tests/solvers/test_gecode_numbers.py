@@ -140,6 +140,11 @@ def random_flat(random, point):
 
     if random.random() < 0.5:
         c = total(point) if abs(total(point)) <= LIMIT else number(random)
+        if random.random() < 0.25:
+            when = random.randint(0, 1)
+            return Flat(
+                "int_lin_le_if", (ns, xs, c, 0, when)
+            ), lambda v: v[0] != when or total(v) <= c
         name = random.choice(["le", "eq", "ne"])
         compare = getattr(operator, name)
         if random.random() < 0.5:
