@@ -6,7 +6,7 @@ python examples/sliding_puzzle.py
 from collections.abc import Iterator
 from itertools import pairwise
 
-from mcp import Search, best_first, choose, priority, pure
+from mcp import Search, best_first, choose, priority, pure, visit_once
 
 Board = tuple[int, ...]  # row by row, with 0 for the gap
 Path = tuple[Board, ...]
@@ -35,9 +35,9 @@ def solve(path: Path) -> Search[Path]:
         return pure(path)
 
     def wait_its_turn(board: Board) -> Search[Path]:
-        return priority(len(path) + estimate(board), pure((*path, board)))
+        return priority(len(path) + estimate(board), visit_once(board) >> pure((*path, board)))
 
-    return choose(b for b in moves(path[-1]) if b not in path) >> wait_its_turn >> solve
+    return choose(b for b in moves(path[-1]) if b not in path[-2:]) >> wait_its_turn >> solve
 
 
 def fewest_moves(board: Board) -> int:

@@ -59,6 +59,14 @@ class Context(Node, Protocol):
     def note_on_branch(self, key: Hashable, note: object) -> None:
         """Write a note for this node and its descendants."""
 
+    # The scopes around
+
+    def taken_around(self) -> int:
+        """How many nodes they have taken so far. No scope inside them is told of those."""
+
+    def round_notes(self) -> list[dict[Any, Any]]:
+        """Notes that last for each round of a restart or portfolio around, and last `learned`."""
+
     # The run
 
     @property

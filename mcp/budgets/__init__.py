@@ -9,18 +9,18 @@ from __future__ import annotations
 from math import inf
 from typing import cast
 
-from ..interpreters.loop import Loop
 from ..interpreters.node import TreeNode
 from ..interpreters.scopes import Scope
 from ..linked import items
 from ..protocol import FAILURE
+from ..surroundings import NotingLoop, NotingScope, SurroundedNode
 from .plans import Plan
 from .roles import role
 
 _MOST_LEVELS = 200  # a plan copies its parent's
 
 
-class PlannedScope(Scope[TreeNode]):
+class PlannedScope(NotingScope):
     plan: Plan | None = None  # made when it is first needed
 
 
@@ -34,7 +34,7 @@ def plan_of(scope: Scope[TreeNode]) -> Plan:
     return planned.plan
 
 
-class BudgetedNode(TreeNode):
+class BudgetedNode(SurroundedNode):
     """Adds the part of `Context` that lets a primitive have a solver search by itself."""
 
     __slots__ = ()
@@ -60,7 +60,7 @@ class BudgetedNode(TreeNode):
         loop.recipient = None
 
 
-class BudgetedLoop(Loop):
+class BudgetedLoop(NotingLoop):
     __slots__ = ()
     node_type = BudgetedNode
     scope_type = PlannedScope

@@ -120,6 +120,7 @@ class Plan(NamedTuple):
             counter.record += failures  # type: ignore[operator]
         if pruned and self.pruner:
             node.run.pruned += pruned
+            self.pruner.scope.taken += pruned  # type: ignore[attr-defined]
             if listener := self.pruner.scope.parent.on_prune:
                 listener[0].record = True
             else:

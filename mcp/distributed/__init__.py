@@ -88,17 +88,21 @@ def race(
     seed: int = 0,
     time_limit: float | None = None,
     progress: bool = False,
+    share: bool = False,
 ) -> Run[A]:
     """Run strategies for one problem side by side, each under `dfs`, until one is exhaustive.
 
     A solution that another strategy has yielded is left out, and so is one whose objective is no
-    better than the best so far. Strategy number `i` has the seed `seed + i`.
+    better than the best so far. Strategy number `i` has the seed `seed + i`. With `share`, each
+    gets the best bound of them all, and `lns` the best solution.
     """
     from .pool import Crew
     from .racing import Referee
 
     require_composition(compiled)
+    if not isinstance(share, bool):
+        raise TypeError(f"share must be True or False, not {share!r}")
     found, first_seed = find_solver(solver), integer(seed, "seed")
     strategies = enumerate(require_searches(ss, "race"))
     jobs = [Job(s, found, compiled, first_seed + i) for i, s in strategies]
-    return Run(Referee(jobs, Crew.of(workers, executor), time_limit), time_limit, progress)
+    return Run(Referee(jobs, Crew.of(workers, executor), time_limit, share), time_limit, progress)

@@ -28,6 +28,7 @@ from .job import Job
 from .pool import ATTEMPTS, Crew, Pool
 from .remote_errors import RemoteError
 from .scores import Scored, note_scores, pass_on, scored
+from .sharing import Best, Sharing
 from .solution_keys import key_of
 from .worker import MOST_SOLUTIONS
 from .worker_cache import CACHE
@@ -57,6 +58,7 @@ class _LapReport(NamedTuple):
     was_cut: bool
     remote_error: RemoteError | None
     standing: _Standing | None
+    best: Best | None
 
 
 class _Lap(NamedTuple):
@@ -67,6 +69,7 @@ class _Lap(NamedTuple):
     number: int
     job: bytes | None  # for the first lap
     time_left: float
+    best: Best | None  # of all the strategies, if they share it
 
     def perform(self) -> _LapReport | None:
         """Returns None if the strategy is not here, at this lap."""
@@ -74,6 +77,8 @@ class _Lap(NamedTuple):
         if loop is None:
             time.sleep(_PAUSE)
             return None
+        if loop.sharing and self.best:
+            loop.sharing.hear(self.best)
         report: _LapReport = loop.lap(self.time_left)
         if not (report.is_finished or report.remote_error):
             CACHE.put(self.key, (self.runner, self.number + 1), loop)
@@ -88,6 +93,9 @@ class _Runner(CompilingLoop):
         job: Job = unpack(first.job, "a search in a race")
         stack = TimedStack(lambda: self.nodes > self.nodes_before)
         super().__init__(stack, job.seed, job.compiled)
+        self.sharing = first.best and Sharing(self)
+        if self.sharing:
+            job = job._replace(search=self.sharing.around(job.search))
         self.deadline = job.start_in(self, first.time_left)
         self.started = time.monotonic()
         self.goal: Hashable = None
@@ -97,6 +105,11 @@ class _Runner(CompilingLoop):
 
     def is_overdue(self) -> bool:
         return self.queue.is_due()
+
+    def note_objective(self, node: Any) -> None:
+        super().note_objective(node)
+        if self.sharing:
+            self.sharing.note_solution(node, self.objective)
 
     def lap(self, time_left: float) -> _LapReport:
         now, found, remote_error, was_stopped = time.monotonic(), [], None, False
@@ -123,6 +136,7 @@ class _Runner(CompilingLoop):
             was_cut,
             remote_error,
             self.standing(),
+            self.sharing.best if self.sharing else None,
         )
 
     def standing(self) -> _Standing | None:
@@ -150,7 +164,9 @@ class _Entrant:
 
 
 class Referee(Engine):
-    def __init__(self, jobs: Sequence[Job], crew: Crew, time_limit: float | None) -> None:
+    def __init__(
+        self, jobs: Sequence[Job], crew: Crew, time_limit: float | None, share: bool
+    ) -> None:
         super().__init__()
         packed = [pack(job, "a search in a race") for job in jobs]
         self.entrants = [_Entrant(job, i % crew.workers) for i, job in enumerate(packed)]
@@ -161,6 +177,7 @@ class Referee(Engine):
         self.yielded: Counter[Hashable] = Counter()
         self.aim: str | None = None  # that of the first solution
         self.best: Any = None  # as a cost
+        self.shared = Best() if share else None
 
     def is_finished(self) -> bool:
         return not (self.running or self.unread)
@@ -209,7 +226,7 @@ class Referee(Engine):
     def send(self, entrant: _Entrant) -> None:
         time_left = self.started + self.time_limit - time.monotonic()
         job = None if entrant.laps else entrant.job
-        lap = _Lap(self.key, entrant.runner, entrant.laps, job, time_left)
+        lap = _Lap(self.key, entrant.runner, entrant.laps, job, time_left, self.shared)
         entrant.tries += 1
         self.pool.submit(lap, (entrant, lap), entrant.lane)
 
@@ -242,6 +259,8 @@ class Referee(Engine):
         self.unread += [found for found in solutions if self.is_news(entrant, found)]
         note_scores(self, solutions)
         entrant.standing = report.standing
+        if self.shared and report.best:
+            self.shared = self.shared.joined(report.best)
         if not report.is_finished:
             self.send(entrant)
         elif report.was_cut:

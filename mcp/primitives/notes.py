@@ -3,9 +3,10 @@
 import functools
 import inspect
 from collections.abc import Callable, Hashable, Iterator
-from typing import Any, TypeVar, cast
+from typing import Any, NamedTuple, TypeVar, cast
 
 from ..context import Context, primitive
+from ..expressions.terms import Term
 from ..monad import Search, pure
 
 A = TypeVar("A")
@@ -13,6 +14,31 @@ F = TypeVar("F", bound=Callable[..., Search[Any]])
 
 AT_OPTIMISER = "at_optimiser"
 """The key of a function `(node, s, optimise)`, which returns what to do for `optimise(s)`."""
+
+AT_OBJECTIVE = "at_objective"
+"""The key of a function `(cost, is_negated, s)`: what to do for `s` under the first objective."""
+
+PRIORITY = "priority"
+"""The key of the latest `Ranked`."""
+
+
+class Ranked(NamedTuple):
+    """A priority as it was given, and the depth where it was."""
+
+    key: Term
+    depth: int
+
+
+def if_ranked(key: Term, ranked: Search[A], otherwise: Search[A]) -> Search[A]:
+    """`ranked` if the queue goes by keys, with a note of this one."""
+
+    def step(node: Context) -> Search[A]:
+        if not node.is_ranked:
+            return otherwise
+        node.note_on_branch(PRIORITY, Ranked(key, node.depth))
+        return ranked
+
+    return primitive(step)
 
 
 def noted(key: Hashable, note: object, s: Search[A]) -> Search[A]:

@@ -8,6 +8,7 @@ from ..context import Context, primitive
 from ..currying import curried_combinator
 from ..expressions.terms import Term, TermLike, term
 from ..monad import Search, pure
+from .notes import AT_OBJECTIVE
 
 A = TypeVar("A")
 
@@ -21,15 +22,17 @@ def objective(obj: TermLike, s: Search[Any], *, maximize: bool = False) -> Searc
 def declared(cost: Term | tuple[Term, ...], s: Search[A], is_negated: bool) -> Search[A]:
     """`cost` is to fall. The user's objective is `cost`, or its negation."""
 
-    def declaration(guides_solver: bool) -> Search[None]:
-        def step(node: Context) -> Search[None]:
-            node.declare_objective(cost, is_negated=is_negated, guides_solver=guides_solver)
-            return pure(None)
+    def opening(node: Context) -> Search[A]:
+        around = node.branch_notes.get(AT_OBJECTIVE) if node.cost is None else None
+        node.declare_objective(cost, is_negated=is_negated)
+        return around(cost, is_negated, s) if around and not isinstance(cost, tuple) else s
 
-        return primitive(step)
+    def closing(node: Context) -> Search[None]:
+        node.declare_objective(cost, is_negated=is_negated, guides_solver=False)
+        return pure(None)
 
     # Again after `s`, so that the outermost optimiser has the last word.
-    return declaration(guides_solver=True) >> s << declaration(guides_solver=False)
+    return primitive(opening) << primitive(closing)
 
 
 def costs_at_least(bound: TermLike) -> Search[None]:

@@ -21,11 +21,12 @@ from ..primitives.constraints import cheap_to_bound, post_here
 from ..primitives.notes import optimiser
 from ..primitives.objective import objective
 from ..primitives.variables import assign, let
-from ..protocol import PRUNED, Node, Status, Stop, Transformer
 from ..transformers.limits import limit
 from ..transformers.post import post
 from ..transformers.statistics import failures
 from .neighbourhoods import Experience, favoured
+from .rounds import Round
+from .shared import shared_solution, without_shared_bound
 
 Neighbourhood = Callable[[Any, float, Random], Any]
 
@@ -71,7 +72,9 @@ def lns(
             ),
         )
 
-    return objective(obj, cheap_to_bound(cost) >> with_variables, maximize=maximize)
+    return without_shared_bound(
+        objective(obj, cheap_to_bound(cost) >> with_variables, maximize=maximize)
+    )
 
 
 def _equal_to(es: Sequence[Term], initial: Iterable[TermLike | None]) -> Any:
@@ -83,23 +86,6 @@ def _equal_to(es: Sequence[Term], initial: Iterable[TermLike | None]) -> Any:
     return conjunction(
         [e == term(v) for e, v in zip(es, values, strict=True) if v is not None], "lns"
     )
-
-
-@dataclass(frozen=True, eq=False)
-class Round(Transformer):
-    """One search, and then whatever follows from whether it was cut."""
-
-    following: Callable[[bool], Search[Any] | None]
-    exits = (PRUNED,)
-
-    def start(self, node: Node) -> bool:
-        return False
-
-    def exit(self, was_cut: bool, node: Node, status: Status, value: None) -> Stop:
-        return Stop(True)
-
-    def end(self, was_cut: bool) -> Search[Any] | None:
-        return self.following(was_cut)
 
 
 @dataclass(frozen=True, eq=False)
@@ -165,12 +151,13 @@ class _Rounds:
 
         def step(node: Context) -> Search[Any]:
             node.consult()  # once, and not in the copy that each round gets
-            if hint is None:
-                return self.round(node, progress)
-            hinted = self.searched(hint, self.budget(node), slack=0)
-            return Round(lambda _: self.following(progress))(hinted)
+            return self.round(node, progress) if hint is None else self.hinted(node, progress, hint)
 
         return primitive(step)
+
+    def hinted(self, node: Context, progress: _Progress, hint: Search[None]) -> Search[Any]:
+        attempt = self.searched(hint, self.budget(node), slack=0)
+        return Round(lambda _: self.following(progress))(attempt)
 
     def following(self, progress: _Progress) -> Search[Any]:
         def step(node: Context) -> Search[Any]:
@@ -180,6 +167,9 @@ class _Rounds:
         return primitive(step)
 
     def round(self, node: Context, progress: _Progress) -> Search[Any]:
+        shared = shared_solution(node, self.problem.es, partial(self.hinted, node, progress))
+        if shared is not None:  # by another strategy of a race
+            return shared
         best = node.eval(self.best)
         if best < progress.checked:
             # The root keeps the new bound. If it fails under a stricter one, that is the proof.

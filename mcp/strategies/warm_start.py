@@ -15,9 +15,9 @@ from ..primitives.model import value
 from ..primitives.notes import AT_OPTIMISER, noted
 from ..primitives.variables import assign, let
 from ..transformers.ifthenelse import ifthenelse
-from ..transformers.or_ import or_
 from ..transformers.post import post
 from ..transformers.statistics import depth
+from .rounds import afresh
 
 HINTED = "warm_start"
 """The key of the branch note that maps each hinted variable to its value."""
@@ -86,9 +86,9 @@ def _two_phases(hint: Hint, s: Search[Any], met: Expr, level: int, outer: Any) -
     others = primitive(lambda node: _with_other_values(hint, s, node))
     # The hint may have fixed what `s` would first branch on, so look again without it.
     look_again = assign(met, _NOTHING_YET) >> ifthenelse(depth < 1, watched >> fail, fail)
-    afresh = if_optimiser(noted(AT_OPTIMISER, move_inside, s), or_([hinted >> s, others]))
+    anew = if_optimiser(noted(AT_OPTIMISER, move_inside, s), afresh(hinted >> s, others))
     first = hinted >> watched << (value(met) >> at_solution)
-    return or_([first, if_optimiser(or_([look_again, afresh]), others)])
+    return afresh(first, if_optimiser(afresh(look_again, anew), others))
 
 
 def _with_other_values(hint: Hint, s: Search[Any], node: Context) -> Search[Any]:

@@ -3,10 +3,10 @@
 from dataclasses import dataclass
 from typing import Any
 
-from ..context import primitive
 from ..currying import curried_combinator
 from ..expressions.terms import Expr, Term, TermLike, term
 from ..monad import Search, pure
+from ..primitives.notes import if_ranked
 from ..protocol import Node, Rank, Transformer
 
 
@@ -24,4 +24,4 @@ def priority(e: TermLike, s: Search[Any]) -> Search[Any]:
     ranking = Priority(term(e))
     # Children inherit their key, so a number needs no scope around `s`.
     ranked = ranking(s) if isinstance(e, Expr) else ranking(pure(None)) >> s
-    return primitive(lambda node: ranked if node.is_ranked else s)
+    return if_ranked(ranking.key, ranked, s)

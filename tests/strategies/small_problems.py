@@ -12,7 +12,7 @@ from mcp import *
 
 from ..support import installed
 
-SOLVERS = ["fd", "gecode", "highs", "sat"]
+SOLVERS = ["fd", "gecode", "highs", "sat", "cpsat"]
 
 
 def dot(coefficients, xs):
@@ -53,6 +53,8 @@ class Problem:
         """A function from the variables to a complete search."""
         var = self.choice(["input_order", "first_fail", "largest"])
         val = self.choice(["min", "max", "split"])
+        if self.choice(range(5)) == 0:
+            return free_search
         return lambda xs: base_search(xs, var, val)
 
     def cut(self):
@@ -93,5 +95,7 @@ class Problem:
 
 
 def problems(solver, count):
-    """HiGHS gets fewer, as each of its nodes is slow."""
-    return (Problem(solver, seed) for seed in range(count // 4 if solver == "highs" else count))
+    """The solvers whose nodes are slow get fewer."""
+    return (
+        Problem(solver, seed) for seed in range(count // (1 if solver in ("fd", "gecode") else 4))
+    )

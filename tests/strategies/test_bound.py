@@ -52,7 +52,7 @@ def test_no_bound_is_false(solver):
         if run.exhaustive:
             assert run.bound == (sign * least if problem.solutions else None)
         telling += bool(proved) and not run.exhaustive
-    assert telling > 15
+    assert telling > 8
 
 
 @do

@@ -1,0 +1,57 @@
+"""Several objectives, in order of importance."""
+
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+from ..currying import curried_combinator
+from ..expressions.arguments import terms
+from ..expressions.evaluate import has_reals
+from ..expressions.terms import Expr, Term, TermLike
+from ..monad import Search, fail
+from ..primitives.base_search import base_search
+from ..primitives.model import value
+from ..primitives.notes import optimiser
+from ..primitives.objective import declared
+from ..primitives.variables import assign, let
+from ..transformers.optimisation import bab
+from ..transformers.post import post
+from .rounds import afresh
+
+
+@curried_combinator
+@optimiser
+def lexicographic(objs: Iterable[TermLike], s: Search[Any]) -> Search[Any]:
+    """Each solution of `s` has lower `objs` than the one before, as Python orders tuples.
+
+    >>> from mcp import dfs, int_vars
+    >>> def search(xs):
+    ...     return post(sum(xs) >= 3) >> lexicographic(xs[::-1], base_search(xs))
+    >>> run = dfs(int_vars(2, 0, 2) >> search)
+    >>> run.last().unwrap(), run.objective
+    ((2, 1), (1, 2))
+    """
+    costs = objectives_of(objs, "lexicographic")
+    return declared(costs, let((), lambda best: in_order(costs, s, best)), is_negated=False)
+
+
+def objectives_of(objs: Iterable[TermLike], owner: str) -> tuple[Term, ...]:
+    if costs := terms(objs, owner):
+        return costs
+    raise ValueError(f"{owner} needs at least one objective")
+
+
+def in_order(costs: Sequence[Term], s: Search[Any], best: Expr) -> Search[Any]:
+    """Minimise each cost in turn, and keep it there. `best` holds the latest costs, or `()`."""
+    labelled = s << base_search(costs)
+
+    def stage(i: int) -> Search[Any]:
+        def following(point: tuple[Any, ...]) -> Search[Any]:
+            if not point:
+                return fail
+            kept = costs[i] <= point[i] if has_reals(costs[i]) else costs[i] == point[i]
+            return post([kept, costs[i + 1] < point[i + 1]]) >> stage(i + 1)
+
+        improving = bab(costs[i], labelled) << assign(best, costs)
+        return improving if i + 1 == len(costs) else afresh(improving, value(best) >> following)
+
+    return stage(0)

@@ -1,0 +1,81 @@
+"""The trade-offs between several objectives.
+
+What no known point dominates is a union of boxes, each given by a strict upper bound on every cost
+(Klamroth, Lacour and Vanderpooten, 2015). Whatever dominates a point of a box lies in that box too,
+so its lexicographically least point is non-dominated.
+"""
+
+from collections.abc import Iterable
+from math import inf
+from operator import le, lt
+from typing import Any
+
+from ..context import Context, primitive
+from ..currying import curried_combinator
+from ..errors import Unsupported
+from ..expressions.evaluate import has_reals
+from ..expressions.terms import Expr, TermLike
+from ..monad import Search, fail, prune
+from ..primitives.base_search import base_search
+from ..primitives.notes import optimiser
+from ..primitives.variables import assign, let
+from ..transformers.limits import exh_once
+from ..transformers.post import post
+from .lexicographic import in_order, objectives_of
+from .rounds import Round, afresh
+
+Point = tuple[float, ...]
+
+
+@curried_combinator
+@optimiser
+def pareto(objs: Iterable[TermLike], s: Search[Any]) -> Search[Any]:
+    """One solution of `s` for each point of `objs` that no other solution dominates.
+
+    A point is yielded only once that is proved. If a limit cuts a proof, no more points follow.
+
+    >>> from mcp import dfs, int_vars
+    >>> def search(xs):
+    ...     return post(sum(xs) >= 2) >> pareto(xs, base_search(xs))
+    >>> list(dfs(int_vars(2, 0, 2) >> search))
+    [(0, 2), (1, 1), (2, 0)]
+    """
+    costs = objectives_of(objs, "pareto")
+    if any(map(has_reals, costs)):
+        raise Unsupported("pareto needs whole numbers: over reals a front may have no end")
+    labelled = s << base_search(costs)
+
+    def front(boxes: list[Point], best: Expr) -> Search[Any]:
+        def begin(node: Context) -> Search[Any]:
+            taken = node.taken_around()
+            inside = post([c < most for c, most in zip(costs, boxes[0], strict=True) if most < inf])
+            proof = assign(best, ()) >> inside >> in_order(costs, s, best) >> fail
+            verdict = primitive(lambda later: conclude(later, taken))
+            return Round(lambda was_cut: prune if was_cut else verdict)(proof)
+
+        def conclude(node: Context, taken: int) -> Search[Any]:
+            if node.taken_around() > taken:  # by a limit outside, which does not tell the round
+                return prune
+            if not (point := node.eval(best)):
+                return front(boxes[1:], best)
+            # The node of that solution is gone, and what follows `pareto` needs its variables.
+            again = post([c == v for c, v in zip(costs, point, strict=True)]) >> exh_once(labelled)
+            return afresh(again, front(_without(point, boxes), best))
+
+        return primitive(begin) if boxes else fail
+
+    return let((), lambda best: front([(inf,) * len(costs)], best))
+
+
+def _without(point: Point, boxes: list[Point]) -> list[Point]:
+    """The boxes, less all that the point dominates. It is the least point of the first."""
+    parts = [
+        (*box[:i], point[i], *box[i + 1 :])
+        for box in boxes
+        if all(map(lt, point, box))
+        for i in range(len(point))
+    ]
+    whole = [box for box in boxes if not all(map(lt, point, box))]
+    known = list(dict.fromkeys(parts + whole))
+    needed = [a for a in known if not any(a != b and all(map(le, a, b)) for b in known)]
+    return [box for box in needed if box != parts[0]]  # nothing there has a lower first cost
