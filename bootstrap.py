@@ -27,13 +27,13 @@ def set_up(extras: str) -> None:
     stamp = ENVIRONMENT / f"installed{extras}"
     if PYTHON.exists() and stamp.exists() and stamp.read_text() == digest:
         return
-    print(f"Setting up {ENVIRONMENT} ...", file=sys.stderr)
+    print(f"Setting up {ENVIRONMENT}, which takes a minute or two, once ...", file=sys.stderr)
     try:
         venv.create(ENVIRONMENT, with_pip=True, symlinks=os.name != "nt")
     except (subprocess.CalledProcessError, SystemExit):
         sys.exit("This Python cannot make environments. On Debian: apt install python3-venv")
-    pip = [str(PYTHON), "-m", "pip", "install", "--quiet", "--disable-pip-version-check"]
-    if subprocess.call([*pip, "--editable", f".{extras}"], cwd=ROOT):
+    pip = [str(PYTHON), "-m", "pip", "install", "--disable-pip-version-check"]
+    if subprocess.call([*pip, "--editable", f".{extras}"], cwd=ROOT, stdout=sys.stderr):
         sys.exit("The installation failed: see pip's message above.")
     stamp.write_text(digest)
 
@@ -42,7 +42,8 @@ def main(arguments: list[str]) -> int:
     if sys.version_info < (3, 11):  # noqa: UP036
         sys.exit("monadic-cp needs Python 3.11 or later.")
     wanted = {Path(argument).name for argument in arguments[:2]}
-    extras = "[bench]" if "run.py" in wanted else "[laws,parallel]"
+    is_benchmark = bool(arguments) and Path(arguments[0]).resolve().parent == ROOT / "benchmarks"
+    extras = "[bench]" if is_benchmark else "[laws,parallel,cpsat,examples]"
     extras = "[course]" if "build.py" in wanted else extras
     set_up("[dev]" if wanted & NEED_EVERYTHING else extras)
     command = [str(PYTHON), *arguments]

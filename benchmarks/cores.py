@@ -1,5 +1,6 @@
 """Whole runs on one core and on two, with the workers' start-up."""
 
+import os
 from collections.abc import Callable
 from concurrent.futures import Executor
 from typing import Any
@@ -27,3 +28,10 @@ def twice_at_once(side: Side, processes: Executor) -> Side:
         return Sample(1 / (1 / first.seconds + 1 / second.seconds), first.answer)
 
     return both
+
+
+def keep_to_one_core() -> None:
+    """For this process, and the threads that it starts from now on."""
+    if not hasattr(os, "sched_setaffinity"):
+        raise SystemExit("this benchmark pins itself to one core, which needs Linux")
+    os.sched_setaffinity(0, {min(os.sched_getaffinity(0))})

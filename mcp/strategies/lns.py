@@ -24,6 +24,7 @@ from ..primitives.variables import assign, let
 from ..transformers.limits import limit
 from ..transformers.post import post
 from ..transformers.statistics import failures
+from ..written import in_current_combinator
 from .neighbourhoods import Experience, favoured
 from .rounds import Round
 from .shared import shared_solution, without_shared_bound
@@ -118,6 +119,7 @@ class _Rounds:
 
     def __init__(self, problem: _Problem, best: Expr, cutoff: Expr, current: Expr) -> None:
         self.problem, self.best, self.cutoff, self.current = problem, best, cutoff, current
+        self.later = in_current_combinator(primitive)  # so that errors in any round name `lns`
         self.is_below_cutoff = cutoff > problem.bounded
         # Among whole numbers, "less than one more" lets a round move to an equally good solution.
         self.slack = 0 if has_reals(problem.cost) else 1
@@ -164,7 +166,7 @@ class _Rounds:
             node.count_restart()
             return self.round(node, progress)
 
-        return primitive(step)
+        return self.later(step)
 
     def round(self, node: Context, progress: _Progress) -> Search[Any]:
         shared = shared_solution(node, self.problem.es, partial(self.hinted, node, progress))
@@ -197,7 +199,7 @@ class _Rounds:
             return self.following(_Progress(learned(), progress.patience * 2, progress.checked))
 
         rest = self.searched(pure(None), self.budget(node) * progress.patience, slack=0)
-        return Round(lambda was_cut: primitive(step) if was_cut else None)(rest)
+        return Round(lambda was_cut: self.later(step) if was_cut else None)(rest)
 
     def adaptive(self, node: Context, progress: _Progress, best: float) -> Search[Any]:
         place = favoured(progress.experiences, node.random)
@@ -218,7 +220,7 @@ class _Rounds:
         if kept is None:
             return self.complete(node, progress, lambda: learned(True, False))
         rest = self.searched(kept, self.budget(node), self.slack)
-        return Round(lambda was_cut: primitive(partial(step, was_cut=was_cut)))(rest)
+        return Round(lambda was_cut: self.later(partial(step, was_cut=was_cut)))(rest)
 
     def budget(self, node: Context) -> float:
         budget: float = node.eval(self.problem.budget)

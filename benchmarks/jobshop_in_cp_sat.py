@@ -1,0 +1,37 @@
+"""A job shop in CP-SAT, with its usual model."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from jobshop_files import Task
+from ortools.sat.python import cp_model
+
+
+def history(tasks: Sequence[Task], seconds: float, workers: int) -> list[tuple[float, int]]:
+    """The time and the makespan of each solution."""
+    model, horizon = cp_model.CpModel(), sum(task.duration for task in tasks)
+    start = [model.new_int_var(0, horizon, "") for _ in tasks]
+    makespan = model.new_int_var(0, horizon, "")
+    intervals: dict[int, list[Any]] = {}
+    for i, task in enumerate(tasks):
+        goes_on = i + 1 < len(tasks) and tasks[i + 1].job == task.job
+        model.add(start[i] + task.duration <= (start[i + 1] if goes_on else makespan))
+        interval = model.new_fixed_size_interval_var(start[i], task.duration, "")
+        intervals.setdefault(task.machine, []).append(interval)
+    for on_one_machine in intervals.values():
+        model.add_no_overlap(on_one_machine)
+    model.minimize(makespan)
+    found = []
+
+    class Note(cp_model.CpSolverSolutionCallback):  # type: ignore[misc]
+        def on_solution_callback(self) -> None:
+            found.append((self.wall_time, round(self.objective_value)))
+
+    solver = cp_model.CpSolver()
+    solver.parameters.max_time_in_seconds, solver.parameters.num_workers = seconds, workers
+    solver.solve(model, Note())
+    return found
+
+
+def solve(tasks: Sequence[Task], seconds: float, workers: int) -> int | None:
+    return min((makespan for _, makespan in history(tasks, seconds, workers)), default=None)
