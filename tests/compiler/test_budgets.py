@@ -1,5 +1,6 @@
 """A native search within a budget visits the very nodes that the interpreter would."""
 
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from random import Random
 
@@ -138,3 +139,14 @@ def test_a_primitive_can_spend_the_failures_that_are_left(options):
     run = dfs(limit(failures < 100, fail | limit((failures <= 49) & (depth < 5), step)), **options)
     assert (list(run), run.stats.failures) == ([(50, 20)], 31)
     assert list(dfs(limit(failures < 40, alt(step, step, step)), **options)) == [(40, 10), (10, 0)]
+
+
+@pytest.mark.parametrize("around", [lds(3), dbs(6), limit((discrepancies <= 4) & (depth < 9))])
+def test_workers_prune_natively_what_dfs_prunes(around):
+    search = queens(9) >> (lambda qs: around(base_search(qs, "first_fail")))
+    with ThreadPoolExecutor(2) as executor:
+        run = parallel(search, solver="gecode", compiled=True, workers=2, executor=executor)
+        found = sorted(run)
+    expected, is_exhaustive, stats = outcome(search, compiled=False)
+    assert (found, run.exhaustive) == (sorted(expected), is_exhaustive)
+    assert (run.stats.nodes, run.stats.pruned) == (stats.nodes, stats.pruned)

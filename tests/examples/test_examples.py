@@ -225,3 +225,8 @@ def test_the_neighbourhood_search_proves_what_the_papers_does(seed):
     papers = dfs(jobshop_paper.schedule(tasks))
     found = [jobshop.makespan_of(tasks, run.last().unwrap()) for run in (ours, papers)]
     assert found[0] == found[1] and ours.exhaustive
+
+
+def test_two_workers_share_a_job_shop(output, data):
+    printed = output("jobshop", data / "jobshop/la03.txt", "--workers", 2)
+    assert "makespan 597 is proved optimal" in printed
