@@ -40,7 +40,7 @@ def start_run(search: Search[A], options: argparse.Namespace) -> Run[A]:
         return dfs(search, seed=options.seed, **run_options(options))
     try:
         copies, workers = [search] * options.workers, options.workers
-        return race(copies, workers=workers, seed=options.seed, **run_options(options))
+        return race(copies, workers=workers, share=True, seed=options.seed, **run_options(options))
     except (ImportError, ValueError) as error:
         sys.exit(f"--workers {options.workers}: {error}")
 
