@@ -1,0 +1,24 @@
+"""The shortest tour in CP-SAT, with its usual model: a Boolean for each link, and one circuit."""
+
+from collections.abc import Sequence
+from itertools import permutations
+
+from ortools.sat.python import cp_model
+
+
+def solve(distances: Sequence[Sequence[int]], seconds: float, workers: int) -> int | None:
+    """The length of the best tour found in that time, which leaves out building the model."""
+    if len(distances) < 2:
+        return 0
+    model = cp_model.CpModel()
+    links = {link: model.new_bool_var("") for link in permutations(range(len(distances)), 2)}
+    model.add_circuit([(a, b, is_used) for (a, b), is_used in links.items()])
+    lengths = [distances[a][b] for a, b in links]
+    length = cp_model.LinearExpr.weighted_sum(list(links.values()), lengths)
+    model.minimize(length)
+    solver = cp_model.CpSolver()
+    solver.parameters.max_time_in_seconds = seconds
+    solver.parameters.num_workers = workers
+    if solver.solve(model) not in (cp_model.OPTIMAL, cp_model.FEASIBLE):
+        return None
+    return int(solver.value(length))

@@ -1,0 +1,19 @@
+NAME : deliveries
+COMMENT : A depot and eleven shops of an invented town, in tens of metres
+TYPE : TSP
+DIMENSION : 12
+EDGE_WEIGHT_TYPE : EUC_2D
+NODE_COORD_SECTION
+1 210 160
+2 35 290
+3 395 40
+4 150 215
+5 330 305
+6 60 70
+7 270 120
+8 420 210
+9 185 340
+10 120 135
+11 300 200
+12 225 25
+EOF
