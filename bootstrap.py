@@ -45,6 +45,7 @@ def main(arguments: list[str]) -> int:
     is_benchmark = bool(arguments) and Path(arguments[0]).resolve().parent == ROOT / "benchmarks"
     extras = "[bench]" if is_benchmark else "[laws,parallel,cpsat,examples]"
     extras = "[course]" if "build.py" in wanted else extras
+    extras = "[wheels]" if "build_wheels.py" in wanted else extras
     set_up("[dev]" if wanted & NEED_EVERYTHING else extras)
     command = [str(PYTHON), *arguments]
     if os.name != "nt":

@@ -1,8 +1,9 @@
-"""Solve a mixed-integer program by textbook branch and bound. HiGHS solves only the LPs.
+"""Solve a mixed-integer program with HiGHS.
 
-python examples/mip.py [FILE]
+python examples/mip.py [FILE] [--search textbook]
 
-The file is in the MPS format.
+The file is in the MPS format. By default HiGHS searches in its own way. The textbook search is
+best-first branch and bound, written in combinators, for which HiGHS solves only the LPs.
 """
 
 import argparse
@@ -23,6 +24,7 @@ from mcp import (
     best_first,
     branch_fractional,
     do,
+    free_search,
     int_var,
     lb,
     maximize,
@@ -59,7 +61,7 @@ def without_tiny_coefficients(program: Program) -> tuple[Program, int]:
 
 
 @do
-def solve(program: Program) -> Generator[Any, Any, Any]:
+def solve(program: Program, is_textbook: bool = False) -> Generator[Any, Any, Any]:
     xs = []
     for name, lo, hi, is_integer, _ in program.columns:
         if is_integer:
@@ -71,9 +73,9 @@ def solve(program: Program) -> Generator[Any, Any, Any]:
         all_of(c for lo, e, hi in sums for c in ([e == lo] if lo == hi else [lo <= e, e <= hi]))
     )
     obj = objective_of(program, xs)
-    if program.is_maximizing:
-        return (yield maximize(obj, priority(lb(-obj), branch_fractional(xs))))
-    return (yield bab(obj, priority(lb(obj), branch_fractional(xs))))
+    optimise, cost = (maximize, -obj) if program.is_maximizing else (bab, obj)
+    search = priority(lb(cost), branch_fractional(xs)) if is_textbook else free_search(xs)
+    return (yield optimise(obj, search))
 
 
 def objective_of(program: Program, xs: Sequence[Any]) -> Any:
@@ -97,13 +99,14 @@ def main() -> None:
     parser = argparse.ArgumentParser(description="Solve a mixed-integer program in an MPS file.")
     default = Path(__file__).parent / "data" / "bakery.mps"
     parser.add_argument("file", nargs="?", type=Path, default=default)
+    parser.add_argument("--search", choices=["free", "textbook"], default="free")
     add_run_options(parser, solvers=["highs"])
     options = parser.parse_args()
     try:
         program, dropped = without_tiny_coefficients(read_program(options.file))
         if dropped:
             warn(f"{options.file}: {dropped} of its coefficients are too small for the solver")
-        run = best_first(solve(program), **run_options(options))
+        run = best_first(solve(program, options.search == "textbook"), **run_options(options))
         best: Sequence[float] = ()
         for best in improvements(run):
             assert is_feasible(program, best)

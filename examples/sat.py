@@ -1,4 +1,4 @@
-"""Count the models of a formula, by labelling its variables over a SAT solver.
+"""Count the models of a formula, with a SAT solver.
 
 python examples/sat.py [FILE]
 
@@ -16,7 +16,7 @@ from number_files import BadFile, read_text
 from pysat.formula import CNF
 from reporting import add_run_options, improvements, run_options
 
-from mcp import all_of, any_of, base_search, bool_vars, dfs, do, post
+from mcp import all_of, any_of, bool_vars, dfs, do, free_search, post
 
 MAX_BYTES = 20_000_000
 MAX_VARIABLES = 1_000_000
@@ -68,14 +68,14 @@ def main() -> None:
     parser = argparse.ArgumentParser(description="Count the models of a DIMACS CNF file.")
     default = Path(__file__).parent / "data" / "seating.cnf"
     parser.add_argument("file", nargs="?", type=Path, default=default)
-    add_run_options(parser, solvers=["sat", "fd", "gecode"])
+    add_run_options(parser, solvers=["sat", "fd", "gecode", "cpsat"])
     options = parser.parse_args()
     try:
         formula = read_formula(options.file)
     except BadFile as error:
         sys.exit(str(error))
 
-    run = dfs(variables_of(formula) >> base_search, **run_options(options))
+    run = dfs(variables_of(formula) >> free_search, **run_options(options))
     for model in improvements(run):
         # Checks the model without the solver.
         assert all(any(model[abs(n) - 1] == (n > 0) for n in clause) for clause in formula.clauses)

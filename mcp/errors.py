@@ -35,6 +35,17 @@ def unknown_name(kind: str, name: object, known: Iterable[str]) -> ValueError:
     return ValueError(f"unknown {kind} {name!r}.{guess} Choose from: {', '.join(names)}")
 
 
+def missing_solver(name: str, library: str, package: str, error: ImportError) -> ImportError:
+    """The error for a solver whose library cannot be imported."""
+    if "undefined symbol" in str(error) and "highs" in str(error).lower():
+        # Each carries a `libhighs.so.1`, and the second to be loaded gets that of the first.
+        return ImportError(
+            f'solver="{name}" cannot be loaded, since highspy 1.15 and OR-Tools clash in one '
+            'process: run `pip install -U "highspy!=1.15.*"`'
+        )
+    return ImportError(f'solver="{name}" needs {library}: run `pip install {package}`')
+
+
 def not_a_search(thing: object, place: str) -> TypeError:
     """The error for a value where a search belongs, with how to make a search of it."""
     if isinstance(thing, bool) or getattr(thing, "_is_constraint", False):

@@ -46,7 +46,11 @@ def test_it_installs_without_gecode_and_says_what_is_missing(missing, tmp_path):
 
 @pytest.mark.parametrize(
     ("solver", "module", "package"),
-    [("highs", "highspy", "highspy"), ("sat", "pysolvers", "python-sat")],
+    [
+        ("cpsat", "ortools", "ortools"),
+        ("highs", "highspy", "highspy"),
+        ("sat", "pysolvers", "python-sat"),
+    ],
 )
 def test_a_missing_solver_names_its_package(solver, module, package):
     program = (
@@ -62,6 +66,7 @@ def test_importing_loads_nothing_optional():
         "pytest",
         "numpy",
         "highspy",
+        "ortools",
         "pysat",
         "tqdm",
         "loky",

@@ -64,7 +64,7 @@ HELPERS_IN_USE = {
     # MiniZinc has operators that Python has not.
     *("Call", "Operator", "Interval", "term"),
     # To check an option before any work is done.
-    *("find_solver", "MOST_WORKERS"),
+    *("find_solver", "PURPOSES", "MOST_WORKERS"),
     # The law that the shortcuts agree with the plain definitions needs both.
     *("PlainDepth", "PlainDiscrepancies"),
 }

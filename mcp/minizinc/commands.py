@@ -16,6 +16,10 @@ from pathlib import Path
 from typing import Any
 
 from ..distributed.pool import MOST_WORKERS
+from ..primitives.model import bool_vars
+from ..run import dfs
+from ..solvers import PURPOSES
+from ..strategies.free_search import free_search
 from .deadline import at_deadline
 from .flatzinc import read_flatzinc
 from .model import checked
@@ -68,7 +72,7 @@ def _add_solver_flags(parser: argparse.ArgumentParser) -> None:
     flag("-t", "--time-limit", type=_whole, metavar="MS", help="in milliseconds; 0 for none")
     flag(
         "--engine",
-        choices=["auto", "fd", "gecode"],
+        choices=["auto", "fd", "gecode", "cpsat"],
         default="auto",
         help="auto takes Gecode if it is built",
     )
@@ -185,6 +189,16 @@ def _precompile(model: Path) -> None:
     print(precompile(model), end="")
 
 
+def _list_solvers() -> None:
+    for name, purpose in PURPOSES.items():
+        try:
+            dfs(bool_vars(1) >> free_search, solver=name).last()
+        except (ImportError, OSError) as error:
+            print(f"{name:8}no   {error}")
+        else:
+            print(f"{name:8}yes  {purpose}")
+
+
 def monadic_cp(arguments: Sequence[str] | None = None) -> int:
     parser = _Parser(prog="monadic-cp", description="Search combinators for MiniZinc.")
     commands = parser.add_subparsers(dest="command", required=True)
@@ -207,6 +221,8 @@ def monadic_cp(arguments: Sequence[str] | None = None) -> int:
     registering = commands.add_parser("register", help="make `minizinc --solver mcp` work")
     registering.add_argument("--dir", type=Path, help="by default, where MiniZinc looks")
 
+    commands.add_parser("solvers", help="say which solvers work here, and how to get the others")
+
     options, rest = parser.parse_known_args(arguments)
     if options.command == "solve" and not any(word.startswith("-") for word in rest):
         options.data += map(Path, rest)  # data files after a flag
@@ -215,6 +231,7 @@ def monadic_cp(arguments: Sequence[str] | None = None) -> int:
     work: dict[str, Callable[[], int | None]] = {
         "solve": lambda: _solve(options),
         "precompile": lambda: _precompile(options.model),
+        "solvers": _list_solvers,
         "register": lambda: print(f"wrote {register(options.dir or users_solver_folder())}"),
     }
     return _reporting(work[options.command], is_solving=options.command == "solve")

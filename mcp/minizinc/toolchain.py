@@ -39,7 +39,7 @@ def configuration(executable: str) -> str:
         "description": "Search combinators",
         **{"executable": executable, "mznlib": str(LIBRARY), "tags": ["mcp", "cp", "int"]},
         "stdFlags": ["-a", "-i", "-n", "-f", "-p", "-r", "-s", "-t"],
-        "extraFlags": [["--engine", "The constraint solver", "opt:auto:fd:gecode", "auto"]],
+        "extraFlags": [["--engine", "The constraint solver", "opt:auto:fd:gecode:cpsat", "auto"]],
         **{"supportsMzn": False, "supportsFzn": True, "needsSolns2Out": True},
     }
     return json.dumps(settings, indent=2) + "\n"

@@ -15,6 +15,13 @@ _BUILT_IN = {
     "highs": "HighsSolver",
     "sat": "SatSolver",
 }
+PURPOSES = {
+    "fd": "built in: every constraint, on integers of any size",
+    "gecode": "every constraint, with fast propagation",
+    "cpsat": "every constraint, with clause learning under free_search",
+    "highs": "linear constraints and real variables",
+    "sat": "Boolean formulas",
+}
 
 
 def find_solver(solver: str | Solver) -> Solver:

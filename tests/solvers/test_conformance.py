@@ -1,4 +1,4 @@
-"""One suite for all four solvers, as far as each one's constraints go."""
+"""One suite for all five solvers, as far as each one's constraints go."""
 
 import itertools
 import re
@@ -23,6 +23,7 @@ DECOMPOSED = {
 MUST_TAKE = {
     "fd": set(CASES),
     "gecode": set(CASES),
+    "cpsat": set(CASES),
     "highs": LINEAR | {"le", "ge", "eq"},
     "sat": LINEAR | {"ne", "and", "or", "nested logic", "equivalence", "xor"} | DECOMPOSED,
 }
@@ -34,7 +35,8 @@ def any_solver(request):
 
 
 def test_check_solver(any_solver):
-    assert set(check_solver(any_solver)) >= MUST_TAKE[any_solver]
+    examples = 20 if any_solver == "cpsat" else 100  # it labels with the built-in solver
+    assert set(check_solver(any_solver, examples=examples)) >= MUST_TAKE[any_solver]
 
 
 def test_numbers_of_every_magnitude(any_solver):
@@ -116,4 +118,4 @@ def test_the_core_names_no_solver():
     package = Path(__file__).parents[2] / "mcp"
     parts = "primitives", "transformers", "interpreters"
     for path in (p for part in parts for p in package.glob(f"{part}/*.py")):
-        assert not re.search(r"(?i)gecode|highs|\bsat\b|\bfd\b", path.read_text()), path
+        assert not re.search(r"(?i)gecode|cpsat|highs|\bsat\b|\bfd\b", path.read_text()), path

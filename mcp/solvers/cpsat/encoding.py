@@ -104,14 +104,17 @@ class Writer:
         return _list([self.term(x, 0, sign) for x in xs])
 
     def within(self, weights: Indices, xs: Indices, allowed: Ranges, only_if: int | None) -> None:
-        reach, bounds = 0, self.bounds
+        self.sum_in(weights, xs, ",".join([f"{lo},{hi}" for lo, hi in allowed]), only_if)
+
+    def sum_in(self, weights: Indices, xs: Indices, domain: str, only_if: int | None) -> None:
+        reach, columns = 0, []
         for weight, x in zip(weights, xs, strict=True):
-            reach += abs(weight) * max(-bounds[x][0], bounds[x][1])
+            lo, hi = self.bounds[x]
+            reach += abs(weight) * (hi if hi > -lo else -lo)
+            columns.append(self.columns[x])
         if reach > LARGEST:
             raise out_of_range(f"a sum that can reach {reach:,}")
-        domain = _list([end for ends in allowed for end in ends])
-        fields = f"vars:{self.listed(xs)} coeffs:{_list(weights)} domain:{domain}"
-        self.add("linear", fields, only_if)
+        self.add("linear", f"vars:{columns} coeffs:{list(weights)} domain:[{domain}]", only_if)
 
     def reified(self, weights: Indices, xs: Indices, allowed: Ranges, literal: int) -> None:
         self.within(weights, xs, allowed, literal)
@@ -129,6 +132,9 @@ class Writer:
             self.within(weights, xs, allowed, None)
         else:
             self.reified(weights, xs, allowed, self.columns[switch])
+
+    def int_lin_le(self, weights: Indices, xs: Indices, c: int) -> None:
+        self.sum_in(weights, xs, f"{_LEAST},{c}", None)  # the commonest, so in the fewest steps
 
     def int_lin_le_if(self, weights: Indices, xs: Indices, c: int, switch: int, on: int) -> None:
         literal = self.columns[switch]
@@ -258,7 +264,6 @@ def _number(value: int) -> str:
 
 
 _WRITERS: dict[str, Callable[..., None]] = {
-    **vars(Writer),
     **{
         f"int_lin_{relation}{end}": partial(Writer.linear, relation=relation)
         for relation in ("le", "eq", "ne")
@@ -266,4 +271,5 @@ _WRITERS: dict[str, Callable[..., None]] = {
     },
     **{f"all_different_{kind}": Writer.all_different for kind in ("int", "bounds", "domain")},
     "disjunctive_optional": Writer.disjunctive,
+    **vars(Writer),
 }

@@ -2,10 +2,12 @@
 
 from typing import Any
 
+from ...errors import missing_solver
+
 try:
     from ortools.sat.python import cp_model_helper
 except ImportError as error:
-    raise ImportError('solver="cpsat" needs OR-Tools: run `pip install ortools`') from error
+    raise missing_solver("cpsat", "OR-Tools", "ortools", error) from error
 
 helper: Any = cp_model_helper
 if not hasattr(helper, "CpModelProto"):

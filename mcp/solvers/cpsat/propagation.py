@@ -88,5 +88,25 @@ def _at_solution(top: Layer, solution: Solution, poll: Poll) -> Propagation:
         if not unfixed.isdisjoint(variables)
     ]
     after = Propagation(FdSolver().root(poll), solution.domains)
-    after.propagate(left, poll)
+    after.propagate(_simplified(left, solution.domains), poll)
     return after
+
+
+def _simplified(flats: Sequence[Flat], domains: Sequence[Interval]) -> list[Flat]:
+    """Inequalities lose their fixed variables. Of all those on a makespan, one is then left."""
+    others, inequalities = [], dict[tuple[tuple[int, ...], ...], int]()
+    for flat in flats:
+        if flat.name != "int_lin_le":
+            others.append(flat)
+            continue
+        weights, variables, most = flat.args
+        terms = []
+        for weight, x in zip(weights, variables, strict=True):
+            lo, hi = domains[x]
+            if lo == hi:
+                most -= weight * lo
+            else:
+                terms.append((weight, x))
+        key = tuple(zip(*terms, strict=True))
+        inequalities[key] = min(most, inequalities.get(key, most))
+    return others + [Flat("int_lin_le", (*key, most)) for key, most in inequalities.items()]

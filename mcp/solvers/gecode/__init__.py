@@ -11,7 +11,8 @@ try:
 except ImportError as error:
     raise ImportError(
         'solver="gecode" needs an extension that was not built. Install Gecode 6.2 or later and a '
-        "C++ compiler (on Debian: apt install libgecode-dev g++ python3-dev), and then in a clone "
+        "C++ compiler (on Debian: apt install libgecode-dev g++ python3-dev; elsewhere: brew "
+        "install gecode, or conda install -c conda-forge gecode), and then in a clone "
         "of monadic-cp run: pip install --force-reinstall ."
     ) from error
 

@@ -3,10 +3,12 @@
 from collections.abc import Callable
 from functools import partial
 
+from ...errors import missing_solver
+
 try:
     import highspy  # noqa: F401
 except ImportError as error:
-    raise ImportError('solver="highs" needs HiGHS: run `pip install highspy`') from error
+    raise missing_solver("highs", "HiGHS", "highspy", error) from error
 
 from ..interface import Solver, State
 from ..trailing_search import SearchingState
