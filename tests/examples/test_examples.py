@@ -134,14 +134,15 @@ def test_published_mip_optima(output, data, name, optimum):
     assert f"objective {optimum} is proved optimal" in output("mip", data / f"mip/{name}.mps")
 
 
-def test_the_bakery_against_brute_force(output):
+@pytest.mark.parametrize("search", ["free", "textbook"])
+def test_the_bakery_against_brute_force(output, search):
     installed("highs")
     best = max(
         31 * a + 22 * b + 47 * c - 0.5 * max(minutes - 480, 0)
         for a, b, c in itertools.product(range(13), repeat=3)
         if (minutes := 45 * a + 20 * b + 70 * c) <= 540 and 8 * a + 7 * b + 5 * c <= 90
     )
-    assert f"objective {best:g} is proved optimal" in output("mip")
+    assert f"objective {best:g} is proved optimal" in output("mip", "--search", search)
 
 
 @pytest.mark.parametrize(
