@@ -12,8 +12,7 @@ NUMBERED = "let(0, counting)"
 IMPROVE = "post(obj <= best - step, s << assign(best, obj))"
 TESTED_LAST = "s << post(obj <= best - step) << assign(best, obj)"
 WINNER = "lns(sum(legs), nexts, labelled, budget=10, neighbourhoods=[region(distances, nexts)])"
-GENERAL = """bab(sum(legs), luby_restart(
-    base_search(legs, "dom_w_deg") >> base_search(nexts), scale=20))"""
+GENERAL = "bab(sum(legs), free_search(legs) >> base_search(nexts))"
 EAGER = "runs an interpreter"
 
 # For each exercise: a part of the model answer, a mistake in its place, and the complaint.

@@ -39,7 +39,7 @@ def page(site):
     ):
         threading.Thread(target=server.serve_forever, daemon=True).start()
         home, trouble, asked = f"http://127.0.0.1:{server.server_port}/a%20course/", [], []
-        page = playwright.chromium.launch(executable_path=path).new_page()
+        page = playwright.chromium.launch(executable_path=path).new_page(color_scheme="null")
         page.set_default_timeout(180_000)
         page.on("pageerror", trouble.append)
         page.on("console", lambda line: line.type == "error" and trouble.append(line.text))
@@ -70,7 +70,7 @@ def test_a_student_fails_passes_steps_and_comes_back(page, tmp_path):
     write(keep, WRONG)
     refusal = press(keep, "Check")
     assert "Not yet: wrong solutions" in refusal and "dfs(keep(" in refusal
-    assert keep.locator("iframe").is_visible()
+    keep.frame_locator("iframe").get_by_text("dfs: 2 nodes, 1 solution").wait_for()
     write(keep, RIGHT)
     assert "Passed" in press(keep, "Check")
 
@@ -101,11 +101,17 @@ def test_a_student_fails_passes_steps_and_comes_back(page, tmp_path):
     assert handed_in.name == "lesson1.py" and not errors and mark(1, "keep", names)[0].passed
 
 
-def test_the_laws_are_checked_in_the_playground(page):
+def test_the_playground_traces_in_either_theme_and_checks_laws(page):
     page.locator("nav").get_by_text("Playground").click()
     cell = page.locator(".cell")
     press(cell, "Run")
-    assert cell.locator("iframe").is_visible()
+    is_dark = "() => matchMedia('(prefers-color-scheme: dark)').matches"
+    explorer = cell.locator("iframe").element_handle().content_frame()
+    explorer.wait_for_selector("#slider")
+    was_dark = explorer.evaluate(is_dark)
+    page.get_by_role("button", name="Light or dark").click()
+    cell.locator("iframe").scroll_into_view_if_needed()
+    explorer.wait_for_function(f"was => was !== ({is_dark})()", arg=was_dark, timeout=30_000)
     write(cell, "from mcp.laws import *\nlaw(SAME_TREE)(lambda v: (pure(v), fail)).check()")
     assert "not the same tree" in press(cell, "Run")
 

@@ -18,6 +18,7 @@ from .third_party import copy_third_party
 
 _HERE = Path(__file__).parent
 _MANUAL = COURSE.parent
+_PROGRAMS = shutil.ignore_patterns("*.py", "__pycache__")
 _MARKDOWN = MarkdownIt(options_update={"html": False}).enable("table")
 
 
@@ -27,7 +28,7 @@ def is_site(folder: Path) -> bool:
 
 def write_site(folder: Path) -> None:
     shutil.copytree(_HERE / "static", folder)
-    shutil.copytree(_MANUAL / "pictures", folder / "pictures")
+    shutil.copytree(_MANUAL / "pictures", folder / "pictures", ignore=_PROGRAMS)
     imports = json.dumps({"imports": copy_third_party(folder)})
     template = Template((_HERE / "page.html").read_text("utf-8"))
     more = [
@@ -49,7 +50,7 @@ def write_site(folder: Path) -> None:
 
 
 def _address_of(path: Path) -> str | None:
-    if path.parent == _MANUAL / "pictures":
+    if path.parent == _MANUAL / "pictures" and path.suffix != ".py":
         return f"pictures/{path.name}"
     if path.suffix == ".md" and path.parent == COURSE:
         return "index.html" if path.stem == "README" else f"{path.stem}.html"

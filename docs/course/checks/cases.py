@@ -1,6 +1,9 @@
 """Inputs that several checks use. A verdict quotes the functions that its search calls."""
 
-from itertools import combinations, pairwise
+# A student must be able to paste these into a lesson, which imports only `combinations`.
+# ruff: noqa: B905, RUF007
+
+from itertools import combinations
 
 from mcp import *
 
@@ -18,7 +21,7 @@ def golomb_rulers(n, longest):
 @do
 def ruler(n, longest):
     marks = yield int_vars(n, 0, longest, "m")
-    yield post(all_of([marks[0] == 0, *(a < b for a, b in pairwise(marks))]))
+    yield post(all_of([marks[0] == 0, *(a < b for a, b in zip(marks, marks[1:]))]))
     yield post(all_different([b - a for a, b in combinations(marks, 2)]))
     return marks
 
