@@ -17,19 +17,24 @@ from ..transformers.iteration import for_, iterative_restart
 from ..transformers.statistics import failures
 from .flatzinc import Call, Declared, FlatZinc
 from .model import Model
-from .operators import BUILDERS, OPERATORS, default
-from .selections import labelling
+from .operators import BUILDERS, OPERATORS
+from .selections import Selections
 from .source import MiniZincError
 from .vocabulary import (
     COMBINATORS,
     CONSTANTS,
     DOMAIN_READERS,
     FUNCTIONS,
+    HEURISTICS,
     SPECIAL_FORMS,
+    STANDARD_SEARCHES,
+    flag,
+    present,
 )
 
-_WORDS = COMBINATORS | DOMAIN_READERS | FUNCTIONS
+_WORDS = COMBINATORS | HEURISTICS | DOMAIN_READERS | FUNCTIONS
 _LABELLINGS = ("int_search", "bool_search", "base_search")
+AROUND_THE_SEARCH = ("warm_start", "warm_start_array", "relax_and_reconstruct")
 
 RESTARTS: dict[str, Callable[..., Search[Any]]] = {
     "restart_none": lambda s: s,
@@ -63,7 +68,7 @@ def has_combinators(annotations: list[Call]) -> bool:
 class Builder:
     def __init__(self, flatzinc: FlatZinc, model: Model, warn: Callable[[str], None]) -> None:
         self.flatzinc, self.model, self.warn = flatzinc, model, warn
-        self.occurrences = functools.cache(self._occurrences)
+        self.selections = Selections(functools.cache(self._occurrences), warn)
 
     def search(self, annotation: Call) -> Search[Any]:
         return self._as_search(self.build(annotation, {}))
@@ -90,8 +95,10 @@ class Builder:
                 return self._binder(value, word, (name, level), ends, body, bound)
             case Call("mcp_call", [str(word), list(args)]):
                 return self._word(value, word, self.build(args, bound))
-            case Call("seq_search" | "int_search" | "bool_search" as word, args):
+            case Call(word, args) if word == "seq_search" or word in STANDARD_SEARCHES:
                 return self._word(value, word, self.build(args, bound))
+            case Call(name) if name in AROUND_THE_SEARCH:
+                return pure(None)  # `solve_item.py` reads it
         return value.name
 
     def _binder(
@@ -118,6 +125,8 @@ class Builder:
             return CONSTANTS.get(word, word)
         if word in _LABELLINGS:
             return self._apply(place, word, self._labelling, *args)
+        if word == "priority_search":
+            return self._apply(place, word, self._priority_search, *args)
         if word == "seq_search" and isinstance(args[0], tuple):
             args = (tuple(map(self._as_search, args[0])),)
         if word in BUILDERS:
@@ -126,10 +135,15 @@ class Builder:
             return self._apply(place, word, _WORDS[word].make, *args)
         return self._apply(place, word, _chain, word.split(), *args)
 
-    def _labelling(self, xs: Any, var: str = "input_order", val: str = "min", _: Any = None) -> Any:
-        if isinstance(xs, tuple):  # as in MiniZinc's library, an absent variable counts as 0
-            xs = tuple(default(x, 0) for x in xs)
-        return labelling(xs, var, val, self.occurrences, self.warn)
+    def _labelling(
+        self, xs: Any, var: Any = "input_order", val: Any = "min", last: Any = ""
+    ) -> Any:
+        """The last argument is `last_conflict` for `base_search`, and else such as `complete`."""
+        last_conflict = not isinstance(last, str) and flag(last, "last_conflict")
+        return self.selections.labelling(present(xs), var, val, last_conflict)
+
+    def _priority_search(self, xs: Any, searches: Any, var: Any, _: Any = None) -> Any:
+        return self.selections.priority_search(present(xs), [*map(self._as_search, searches)], var)
 
     def _apply(self, place: Call, word: str, function: Callable[..., Any], *args: Any) -> Any:
         try:

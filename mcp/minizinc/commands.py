@@ -64,7 +64,7 @@ def _add_solver_flags(parser: argparse.ArgumentParser) -> None:
         "-f",
         "--free-search",
         action="store_true",
-        help="ignore the annotation: restart with dom_w_deg",
+        help="ignore the annotation: use free_search",
     )
     flag("-p", "--parallel", type=_processes, metavar="N", help="search with N processes")
     flag("-r", "--random-seed", type=int, default=0, metavar="SEED")

@@ -33,7 +33,7 @@ def precompile(path: Path, beside: Sequence[Path] = (), defines: Sequence[str] =
     """
     name, text = str(path), read_text(path)
     mask, declared = masked(name, text), Declarations([path, *beside], defines)
-    combinators = SEARCHES - declared.functions
+    combinators = SEARCHES - declared.functions - {"warm_start"}  # which MiniZinc has too
     parsed, is_extended = [], False
     for start, end, rule in _may_hold_a_search(mask, declared):
         part = mask[start:end]

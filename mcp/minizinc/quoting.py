@@ -20,10 +20,18 @@ from .scopes import (
 )
 from .source import MAX_NESTING, MiniZincError, error_at
 from .syntax import KEYWORD, Node
-from .vocabulary import COMBINATORS, DOMAIN_READERS, FUNCTIONS, SPECIAL_FORMS, STANDARD_SEARCHES
+from .vocabulary import (
+    COMBINATORS,
+    DOMAIN_READERS,
+    FUNCTIONS,
+    HEURISTICS,
+    SPECIAL_FORMS,
+    STANDARD_SEARCHES,
+)
 
 _PARAMETERS = {
-    **{name: word.parameters for name, word in (COMBINATORS | DOMAIN_READERS | FUNCTIONS).items()},
+    **{name: word.parameters for name, word in (COMBINATORS | HEURISTICS).items()},
+    **{name: word.parameters for name, word in (DOMAIN_READERS | FUNCTIONS).items()},
     **SPECIAL_FORMS,
     **STANDARD_SEARCHES,
 }
@@ -334,7 +342,9 @@ class Quoter:
         return _call(name, [variable, *texts, binding + inside])
 
     def _term_or_default(self, argument: Node | str, scope: Scope) -> str:
-        return f"mcp_term({argument})" if isinstance(argument, str) else self.term(argument, scope)
+        if isinstance(argument, str):
+            return _call("[]", []) if argument == "[]" else f"mcp_term({argument})"
+        return self.term(argument, scope)
 
     def _in_order(self, call: Node) -> list[Node | str]:
         """The arguments of one of our words. One that is skipped stands as its default."""

@@ -15,12 +15,13 @@ from .vocabulary import (
     CONSTANTS,
     DOMAIN_READERS,
     FUNCTIONS,
+    HEURISTICS,
     SELECTIONS,
     SPECIAL_FORMS,
     STANDARD_SEARCHES,
 )
 
-SEARCHES = {*COMBINATORS, *SPECIAL_FORMS}
+SEARCHES = {*COMBINATORS, *SPECIAL_FORMS, *HEURISTICS}
 STANDARD = {*FUNCTIONS, *STANDARD_SEARCHES}
 ATOMS = {*CONSTANTS, *SELECTIONS} - {"infinity"}
 LISTS = ("array", "matrix", "comprehension", "joined")
@@ -143,6 +144,8 @@ class Analysis:
         if node.kind == "name":
             is_word = word in ATOMS or (word == "infinity" and scope.in_combinator)
             return is_word and word not in self.declared.values
+        if word == "warm_start" and len(node.children) < 3:  # MiniZinc's own
+            return False
         is_word = word in SEARCHES or (word in DOMAIN_READERS and scope.in_combinator)
         return is_word and word not in self.declared.functions
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import contextlib
 import hashlib
+import math
 import sys
 import time
 import warnings
@@ -17,10 +18,11 @@ from ..errors import Unsupported
 from ..run import Run
 from ..solvers import find_solver
 from ..view import trace
+from .annotations import words_in
 from .deadline import at_deadline
 from .flatzinc import Declared, FlatZinc, IntSet, Output
 from .source import MiniZincError
-from .strategy import Strategy
+from .strategy import Strategy, says_how_to_search
 
 A = TypeVar("A")
 
@@ -122,13 +124,19 @@ class _Solving:
         self.flatzinc, self.settings = flatzinc, settings
         self.engines = _engines(settings.engine)
         prints_each = settings.all_solutions or settings.intermediate or settings.most_solutions
+        prints_each = prints_each or "pareto" in words_in(flatzinc.annotations)  # the whole front
         self.printer = _Printer(flatzinc.goal, bool(prints_each), out)
         self.warn = _Warner()
         self.latest_run: Run[Any] | None = None
+        self.latest_strategy: Strategy | None = None
 
     def strategy(self) -> Strategy:
         wants_all = bool(self.settings.all_solutions or self.settings.most_solutions)
-        return Strategy(self.flatzinc, self.settings.free, wants_all, self.warn)
+        # A plain labelling is better to share among workers, and to list every solution.
+        lists_all = self.settings.all_solutions and self.flatzinc.goal == "satisfy"
+        prefers_plain = self.settings.workers > 1 or (lists_all and self.engines[0] != "cpsat")
+        is_free = self.settings.free or not (says_how_to_search(self.flatzinc) or prefers_plain)
+        return Strategy(self.flatzinc, self.engines[0], is_free, wants_all, self.warn)
 
     def start(self, strategy: Strategy, **options: Any) -> Run[Any]:
         if self.settings.workers > 1 and (cause := strategy.needs_one_core):
@@ -151,7 +159,9 @@ class _Solving:
         else:
             self.printer.write(["=====UNSATISFIABLE=====" if is_proved else "=====UNKNOWN====="])
         if self.latest_run is not None and self.settings.statistics:
-            self.printer.write(_statistics(self.latest_run, len(self.flatzinc.variables)))
+            self.printer.write(
+                _statistics(self.latest_run, len(self.flatzinc.variables), self.bound())
+            )
         if self.latest_run is not None and self.settings.tree:
             self.on_each_engine(self.save_tree)
 
@@ -176,7 +186,7 @@ class _Solving:
         runs_to_its_end = self.flatzinc.goal != "satisfy" or strategy.is_custom
         wants_one = not (runs_to_its_end or settings.all_solutions or settings.most_solutions)
         with self.start(strategy, progress=settings.progress, **self.options()) as run:
-            self.latest_run = run
+            self.latest_run, self.latest_strategy = run, strategy
             for values in run:
                 known = dict(zip(strategy.shown, values, strict=True))
                 lines = [*(_assignment(o, known) for o in self.flatzinc.outputs), "----------"]
@@ -205,6 +215,12 @@ class _Solving:
             self.warn(self.flatzinc.assumption)
         return True
 
+    def bound(self) -> Any:
+        """Of the objective, if nothing casts doubt on it."""
+        assert self.latest_run is not None and self.latest_strategy is not None
+        is_doubtful = self.flatzinc.assumption or self.latest_strategy.had_a_false_leaf
+        return None if is_doubtful else self.latest_run.bound
+
     def save_tree(self) -> None:
         assert self.latest_run is not None and self.settings.tree
         again, nodes = self.strategy(), max(min(self.latest_run.stats.nodes, TREE_NODES), 1)
@@ -226,14 +242,17 @@ def _assignment(output: Output, known: Mapping[Declared, int]) -> str:
     return f"{output.name} = array{len(output.dimensions)}d({', '.join(arguments)});"
 
 
-def _statistics(run: Run[Any], variables: int) -> list[str]:
+def _statistics(run: Run[Any], variables: int, bound: Any) -> list[str]:
     stats = run.stats
     figures = {
         **{"nodes": stats.nodes, "failures": stats.failures, "restarts": stats.restarts},
         **{"solutions": stats.solutions, "variables": variables, "peakDepth": stats.max_depth},
-        **{"objective": run.objective, "solveTime": round(stats.seconds, 3)},
+        **{"objective": run.objective, "objectiveBound": bound},
+        "solveTime": round(stats.seconds, 3),
     }
     lines = [
-        f"%%%mzn-stat: {name}={figure}" for name, figure in figures.items() if figure is not None
+        f"%%%mzn-stat: {name}={figure}"
+        for name, figure in figures.items()
+        if isinstance(figure, int | float) and math.isfinite(figure)  # `lexicographic` has tuples
     ]
     return [*lines, "%%%mzn-stat-end"]

@@ -61,6 +61,9 @@ TWINS = {
         solutions < 1, cost(xs), down, t
     ),
     f"lns({COST}, x, DOWN)": lambda xs, t, down: bab(cost(xs), down),
+    f"lns({COST}, x, T, initial: [0, 1, 0], maximize: true)": lambda xs, t, down: lns(
+        cost(xs), xs, t, initial=[0, 1, 0], maximize=True
+    ),
     "priority(-lb(x[1]) - lb(x[2]) - lb(x[3]) + 9 * depth, print([depth], T))": None,
     "seq_search([once(DOWN), T])": lambda xs, t, down: once(down),
 }
