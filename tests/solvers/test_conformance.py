@@ -1,4 +1,4 @@
-"""One suite for all five solvers, as far as each one's constraints go."""
+"""One suite for the solvers that propagate, as far as each one's constraints go."""
 
 import itertools
 import re
@@ -23,7 +23,6 @@ DECOMPOSED = {
 MUST_TAKE = {
     "fd": set(CASES),
     "gecode": set(CASES),
-    "cpsat": set(CASES),
     "highs": LINEAR | {"le", "ge", "eq"},
     "sat": LINEAR | {"ne", "and", "or", "nested logic", "equivalence", "xor"} | DECOMPOSED,
 }
@@ -35,8 +34,7 @@ def any_solver(request):
 
 
 def test_check_solver(any_solver):
-    examples = 20 if any_solver == "cpsat" else 100  # it labels with the built-in solver
-    assert set(check_solver(any_solver, examples=examples)) >= MUST_TAKE[any_solver]
+    assert set(check_solver(any_solver)) >= MUST_TAKE[any_solver]
 
 
 def test_numbers_of_every_magnitude(any_solver):

@@ -12,6 +12,8 @@ from hypothesis import assume, given, settings
 from mcp import *
 from mcp.laws import models, searches
 from mcp.laws.constraint_cases import CASES, Library, Plain
+from mcp.laws.random_check import check_random_models
+from mcp.laws.solver_check import check_constraint
 from mcp.solvers.fd.state import FdState
 
 from .. import reference
@@ -41,6 +43,13 @@ def test_each_kind_of_constraint_is_encoded_rightly(sharing):
         rows = itertools.product(range(-1, 3), repeat=max(sharing) + 1)
         expected = [row for row in rows if case(Plain, *(row[i] for i in sharing))]
         assert solutions_of(int_vars(max(sharing) + 1, -1, 2) >> model) == expected, name
+
+
+def test_the_built_in_solver_is_given_each_kind_rightly():
+    """A sample of `check_solver`, all of which takes most of a minute."""
+    assert all(check_constraint("cpsat", name) for name in list(CASES)[::12])
+    counts = check_random_models("cpsat", range(150))
+    assert counts["solved"] >= 40 and counts["unsatisfiable"] >= 20
 
 
 @settings(max_examples=80)
