@@ -8,6 +8,7 @@ import pytest
 
 from mcp.minizinc.precompiler import precompile
 
+from ..support import installed
 from .test_flatzinc import HARD, TWO, pairs
 from .test_precompiler import BITS, T
 
@@ -238,3 +239,13 @@ def test_only_a_proved_bound_is_printed(fzn):
     guessed = "var int: x :: output_var; constraint int_le(0, x); solve maximize x;"
     for text in (guessed, f"{TWO} solve satisfy;"):
         assert {"nodes", "objectiveBound"} & set(statistics(fzn(text, "-s"))) == {"nodes"}
+
+
+def test_cpsat_proves_an_optimum_and_lists_each_solution_once(fzn):
+    engine = "--engine", installed("cpsat")
+    text, best = knapsack(Random(0))
+    printed = fzn(f"{text} solve :: warm_start(xs, [0, 0]) maximize p;", "-s", *engine)
+    assert printed.out.startswith(f"p = {best};\n----------\n{PROVED}") and not printed.err
+    assert statistics(printed)["objectiveBound"] == str(best)
+    printed = fzn(f"var 1..3: hidden; {TWO} solve satisfy;", "-a", *engine)
+    assert (sorted(pairs(printed)), printed.verdict) == (["12", "13", "23"], PROVED)
