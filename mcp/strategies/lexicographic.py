@@ -6,7 +6,7 @@ from typing import Any
 from ..currying import curried_combinator
 from ..expressions.arguments import terms
 from ..expressions.evaluate import has_reals
-from ..expressions.terms import Expr, Term, TermLike
+from ..expressions.terms import Constraint, Expr, Term, TermLike
 from ..monad import Search, fail
 from ..primitives.base_search import base_search
 from ..primitives.model import value
@@ -44,14 +44,15 @@ def in_order(costs: Sequence[Term], s: Search[Any], best: Expr) -> Search[Any]:
     """Minimise each cost in turn, and keep it there. `best` holds the latest costs, or `()`."""
     labelled = s << base_search(costs)
 
-    def stage(i: int) -> Search[Any]:
+    def stage(i: int, is_better: Constraint) -> Search[Any]:
         def following(point: tuple[Any, ...]) -> Search[Any]:
             if not point:
                 return fail
             kept = costs[i] <= point[i] if has_reals(costs[i]) else costs[i] == point[i]
-            return post([kept, costs[i + 1] < point[i + 1]]) >> stage(i + 1)
+            return post(kept) >> stage(i + 1, costs[i + 1] < point[i + 1])
 
-        improving = bab(costs[i], labelled) << assign(best, costs)
+        # Inside the stage: if this cost cannot fall, the later ones still may.
+        improving = post(is_better) >> bab(costs[i], labelled) << assign(best, costs)
         return improving if i + 1 == len(costs) else afresh(improving, value(best) >> following)
 
-    return stage(0)
+    return stage(0, True)

@@ -18,7 +18,7 @@ from ..expressions.terms import Expr, TermLike
 from ..monad import Search, fail, prune
 from ..primitives.base_search import base_search
 from ..primitives.notes import optimiser
-from ..primitives.variables import assign, let
+from ..primitives.variables import let
 from ..transformers.limits import exh_once
 from ..transformers.post import post
 from .lexicographic import in_order, objectives_of
@@ -45,11 +45,15 @@ def pareto(objs: Iterable[TermLike], s: Search[Any]) -> Search[Any]:
         raise Unsupported("pareto needs whole numbers: over reals a front may have no end")
     labelled = s << base_search(costs)
 
-    def front(boxes: list[Point], best: Expr) -> Search[Any]:
+    def front(boxes: list[Point]) -> Search[Any]:
+        # Each box has its own `best`: its node may fail before it could clear an earlier one.
+        return let((), lambda best: first_box(boxes, best)) if boxes else fail
+
+    def first_box(boxes: list[Point], best: Expr) -> Search[Any]:
         def begin(node: Context) -> Search[Any]:
             taken = node.taken_around()
             inside = post([c < most for c, most in zip(costs, boxes[0], strict=True) if most < inf])
-            proof = assign(best, ()) >> inside >> in_order(costs, s, best) >> fail
+            proof = inside >> in_order(costs, s, best) >> fail
             verdict = primitive(lambda later: conclude(later, taken))
             return Round(lambda was_cut: prune if was_cut else verdict)(proof)
 
@@ -57,14 +61,14 @@ def pareto(objs: Iterable[TermLike], s: Search[Any]) -> Search[Any]:
             if node.taken_around() > taken:  # by a limit outside, which does not tell the round
                 return prune
             if not (point := node.eval(best)):
-                return front(boxes[1:], best)
+                return front(boxes[1:])
             # The node of that solution is gone, and what follows `pareto` needs its variables.
             again = post([c == v for c, v in zip(costs, point, strict=True)]) >> exh_once(labelled)
-            return afresh(again, front(_without(point, boxes), best))
+            return afresh(again, front(_without(point, boxes)))
 
-        return primitive(begin) if boxes else fail
+        return primitive(begin)
 
-    return let((), lambda best: front([(inf,) * len(costs)], best))
+    return front([(inf,) * len(costs)])
 
 
 def _without(point: Point, boxes: list[Point]) -> list[Point]:

@@ -68,6 +68,23 @@ def test_pareto_yields_only_the_front_and_all_of_it_if_exhaustive(solver):
     assert proofs > 2
 
 
+def test_an_objective_that_is_at_its_best_already_does_not_end_the_search():
+    def last(optimise):
+        run = dfs(int_vars(3, 0, 1) >> (lambda xs: optimise([*xs[:2], -xs[2]], base_search(xs))))
+        return list(run), run.exhaustive
+
+    assert last(lexicographic) == ([(0, 0, 0), (0, 0, 1)], True)
+    assert last(pareto) == ([(0, 0, 1)], True)
+
+
+def test_pareto_ends_when_a_bound_from_outside_refutes_what_is_left():
+    def search(xs):
+        return bab(xs[0], pareto([xs[2], -xs[1]], base_search(xs)))
+
+    run = dfs(int_vars(3, 0, 2) >> search)
+    assert list(run) == [(0, 2, 0)] and run.exhaustive
+
+
 def test_a_front_in_four_dimensions():
     rows = [(3, -1, 0, 2), (-2, 2, 1, -1), (0, -3, 1, 1), (-1, 1, -3, 0)]
     run = dfs(int_vars(4, 0, 2) >> (lambda xs: pareto(np.array(rows) @ xs, base_search(xs))))
