@@ -42,6 +42,7 @@ from .notation import (
     laws_among,
 )
 from .promises import PROMISES
+from .strategy_promises import STRATEGY_PROMISES
 
 # Functor, applicative, monad
 
@@ -358,4 +359,4 @@ def only_best_first_heeds_priority(s: S) -> Sides:
     return priority(-depth, s), s
 
 
-LAWS: tuple[Law, ...] = laws_among(globals()) + PROMISES
+LAWS: tuple[Law, ...] = laws_among(globals()) + PROMISES + STRATEGY_PROMISES

@@ -24,7 +24,7 @@ from .strategies import drawn_from, grammar_of
 
 T = TypeVar("T")
 
-_WORK_PER_EXAMPLE = 400  # in nodes
+_WORK_PER_EXAMPLE = 330  # in nodes
 _WORK_PER_RUN = 8  # building and starting a run takes as long as this many nodes
 _WORK_TO_SHRINK = 60_000
 _FEW_NODES = 300
@@ -211,7 +211,7 @@ class _Cases:
 
     def small(self, largest: int | None) -> Iterator[Trial]:
         """In order of size: up to `largest`, or else while all of a size can be afforded."""
-        count, allowed = 0, self.budget * 0.6
+        count, allowed = 0, self.budget * 0.75
         for size in range(_LARGEST_SIZE if largest is None else largest + 1):
             level = tuples_of_size(self.grammars, size)
             if largest is None and count:
@@ -221,7 +221,7 @@ class _Cases:
                     return
                 level = iter(listed)
             for parts in level:
-                if largest is None and self.run.work > allowed:
+                if largest is None and self.run.work > self.budget:
                     return
                 count += 1
                 yield parts, self.check.interpreters

@@ -1,6 +1,6 @@
 """The grammars of the terms that laws are tested on.
 
-Most take `wide`. A check uses the wide grammar, with larger numbers, models and trees. The
+Most take `wide`. A check uses the wide grammar, with more kinds of term and larger ones. The
 narrow one is for Hypothesis' `@given`, whose tests may well try every assignment of a model, or
 count on how far its constraints propagate.
 """
@@ -142,11 +142,14 @@ def conditions(wide: bool, order_free: bool, domains: bool) -> Grammar:
     return found
 
 
-def _labellings(order_free: bool, weight: int = 1) -> list[Rule]:
-    orders = _FIXED_ORDERS if order_free else _FIXED_ORDERS + _LEARNED_ORDERS
+def _labellings(wide: bool, order_free: bool, weight: int = 1) -> list[Rule]:
+    named = _FIXED_ORDERS[1:] + ([] if order_free else _LEARNED_ORDERS)
+    written = [", least([-size(x) for x in xs]), prefer([1, None, 2])"]
+    written += [] if order_free else [", last_conflict=True"]
     return [
-        Rule(f"base_search(xs{order})", size=2 if order else 1, weight=weight * (1 if order else 3))
-        for order in orders
+        Rule("base_search(xs)", weight=3 * weight),
+        *(Rule(f"base_search(xs{order})", size=2, weight=weight) for order in named),
+        *(Rule(f"base_search(xs{order})", size=3, weight=weight) for order in written if wide),
     ]
 
 
@@ -158,8 +161,8 @@ def _with_labelling(found: Grammar, *typical: str) -> Grammar:
 
 
 @cache
-def labellings(order_free: bool) -> Grammar:
-    return _with_labelling(Grammar(*_labellings(order_free)))
+def labellings(wide: bool, order_free: bool) -> Grammar:
+    return _with_labelling(Grammar(*_labellings(wide, order_free)))
 
 
 _IS_ODD = "repr(v).count('1') % 2"  # splits values of any type in two
@@ -195,7 +198,7 @@ def searches(wide: bool, complete: bool, order_free: bool, max_leaves: int) -> G
         Rule("choose([0, 1, 2])", size=2),
         Rule("stream([0, 1])", size=2),
         *(Rule(f"base_search([{{}}]{o})", _VARIABLES, size=2 + bool(o)) for o in _FIXED_ORDERS),
-        *_labellings(order_free, weight=2),
+        *_labellings(wide, order_free, weight=2),
         Rule("post({})", CONSTRAINTS, weight=2),
     ]
     if wide:
@@ -209,6 +212,8 @@ def searches(wide: bool, complete: bool, order_free: bool, max_leaves: int) -> G
     c = conditions(wide, order_free, True)
     cuts = [*_limits(wide, order_free), Rule("ifthenelse({}, {}, {})", c, SELF, SELF, weight=3)]
     rest = ranks if complete else cuts if order_free else [*cuts, *ranks, *_stateful(wide)]
+    if wide and not order_free:
+        rest += _beyond_the_paper()
     return _with_labelling(
         Grammar(*leaves, *_trees(), *rest, max_leaves=max_leaves), "choose([0, 1, 2])"
     )
@@ -216,7 +221,7 @@ def searches(wide: bool, complete: bool, order_free: bool, max_leaves: int) -> G
 
 @cache
 def nests(wide: bool, max_leaves: int) -> Grammar:
-    rules = [*_labellings(False), Rule("prune"), *_limits(wide, False)]
+    rules = [*_labellings(wide, False), Rule("prune"), *_limits(wide, False)]
     return _with_labelling(Grammar(*rules, max_leaves=max_leaves))
 
 
@@ -287,4 +292,17 @@ def _stateful(wide: bool) -> list[Rule]:
         Rule("dicho({}, 0, 2, {})", x, s, size=3),
         Rule("probe({}, {}, {}, {})", conditions(wide, False, True), x, s, s, size=2, weight=2),
         _bounded("lns({}, xs, {}, budget=2)", x),
+    ]
+
+
+def _beyond_the_paper() -> list[Rule]:
+    x, s = _VARIABLES, SELF
+    return [
+        Rule("free_search(xs)", size=3),
+        Rule("visit_once({})", VALUES, size=3),
+        Rule("warm_start(xs, [{}, None, 1], {})", VALUES, s, size=3),
+        Rule("lexicographic([{}, -xs[1]], {})", x, s, size=3),
+        Rule("pareto([{}, -xs[1]], {})", x, s, size=3),
+        _bounded("luby_restart({}, scale=1, nogoods=True)"),
+        _bounded("lns({}, xs, {}, budget=2, neighbourhoods=[lambda v, *_: xs[0] == v[0]])", x),
     ]

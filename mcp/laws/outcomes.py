@@ -29,6 +29,7 @@ class Outcome:
     """The depth and the discrepancies of each node, in the order of the visits."""
     objectives: list[Any] = field(default_factory=list)
     """The objective of each solution."""
+    bound: Any = None
 
     def __str__(self) -> str:
         return f"{self.solutions}, {self._figures()}"
@@ -78,7 +79,9 @@ def observe(
     for solution in run:
         solutions.append(_comparable(solution))
         objectives.append(run.objective)
-    return Outcome(solutions, run.exhaustive, run.stats, run.objective, surveyor.tree, objectives)
+    return Outcome(
+        solutions, run.exhaustive, run.stats, run.objective, surveyor.tree, objectives, run.bound
+    )
 
 
 def _comparable(value: Any) -> Any:

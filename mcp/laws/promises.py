@@ -149,6 +149,13 @@ def a_combinator_can_be_given_its_search_later(c: Any, obj: Any, s: S = LABELLIN
     return later, or_([function(*given, s) for function, *given in calls])
 
 
+@invariant([dfs])
+def a_combinator_prints_as_it_was_written() -> Promise:
+    searches = [and_([fail]), or_([fail]), portfolio([fail]), post(True, fail), for_(1, 2, pure)]
+    text = "[and_([fail]), or_([fail]), portfolio([fail]), post(True, fail), for_(1, 2, pure)]"
+    return pure(repr(searches)), lambda run: run.solutions == [text]
+
+
 # Statistics and limits
 
 
@@ -172,6 +179,16 @@ def outside_a_condition_failures_are_those_of_the_run(s: S) -> Promise:
 def elapsed_counts_from_the_start() -> Promise:
     is_recent = (elapsed >= 0) & (elapsed < 600)
     return limit(is_recent, value(elapsed)), lambda run: 0 <= min(run.solutions, default=-1) < 600
+
+
+@invariant([dfs])
+def elapsed_in_a_scope_is_at_most_that_of_the_run() -> Promise:
+    return ifthenelse(elapsed < 1, pure(1), value(elapsed)), lambda run: run.solutions[0] >= 1
+
+
+@law(SAME_MULTISET)
+def solutions_counts_no_inconsistent_leaf(s: S) -> Sides:
+    return once(post(False, pure("false")) | s), once(s)
 
 
 @law(REFINES)
@@ -278,6 +295,11 @@ def lds_allows_one_more_discrepancy_each_round(n: int, s: S) -> Sides:
     return lds(n, s), _rounds(limit(discrepancies <= most, s) for most in range(n + 1))
 
 
+@invariant([dfs])
+def lds_has_no_round_to_spare(n: int) -> Promise:
+    return lds(n, prune), lambda run: run.stats.restarts == n
+
+
 @law(SAME_SEQUENCE)
 def iterative_restart_steps_its_limit(m: int, n: int, s: S) -> Sides:
     looped = iterative_restart(nodes, m, lambda most, step: most + 2 * step, 1, 2 * n, s)
@@ -352,48 +374,54 @@ def priority_takes_a_number_as_a_key(m: int, n: int, v: int) -> Promise:
 Optimiser = Callable[[Any, S], S]
 
 
+def optimum_is_honest(run: Outcome, every: Outcome, sign: int = 1) -> bool:
+    """Each solution improves, and the run's proof and bound are true.
+
+    `every` has yielded the objective of each solution of the model. `sign` is -1 for maximising.
+    """
+    is_better, choose_best = (operator.lt, min) if sign > 0 else (operator.gt, max)
+    best = choose_best(every.solutions, default=None)
+    return (
+        set(run.objectives) <= set(every.solutions)
+        and all(is_better(b, a) for a, b in itertools.pairwise(run.objectives))
+        and (not run.exhaustive or run.objective == run.bound == best)
+        and (run.bound is None or best is None or not is_better(best, run.bound))
+    )
+
+
 def optimiser_promises(name: str, optimise: Optimiser, sign: int = 1) -> list[Law]:
-    """What all optimisers promise. `sign` is -1 for one that maximises."""
+    """What all optimisers promise."""
 
-    def best(every: Outcome) -> Any:
-        return min(every.solutions, key=lambda cost: sign * cost, default=None)
-
-    def improves_with_each_solution(obj: Any, s: S = CUT_LABELLING) -> Promise:
-        return (
-            limit(nodes < 60, optimise(obj, s)) >> value(obj),
-            lambda run: (
-                run.objectives == run.solutions
-                and all(sign * a > sign * b for a, b in itertools.pairwise(run.solutions))
-            ),
-        )
+    def reports_the_objective_of_each_solution(obj: Any, s: S = LABELLING) -> Promise:
+        return optimise(obj, s) >> value(obj), lambda run: run.objectives == run.solutions
 
     def proves_the_optimum(xs: Any, obj: Any, s: S = LABELLING) -> Promise:
         return (
             optimise(obj, s),
             base_search(xs) >> value(obj),
-            lambda run, every: (run.exhaustive, run.objective) == (True, best(every)),
+            lambda run, every: run.exhaustive and optimum_is_honest(run, every, sign),
         )
 
-    def claims_no_false_proof(xs: Any, obj: Any, s: S = CUT_LABELLING) -> Promise:
+    def improves_and_claims_no_false_proof(
+        xs: Any, obj: Any, n: int, s: S = CUT_LABELLING
+    ) -> Promise:
         return (
-            limit(nodes < 60, optimise(obj, s)),
+            limit(nodes < 60 - 11 * n, optimise(obj, s)),
             base_search(xs) >> value(obj),
-            lambda run, every: not run.exhaustive or run.objective == best(every),
+            lambda run, every: optimum_is_honest(run, every, sign),
         )
 
-    def labels_its_objective_and_keeps_the_value(xs: Any, v: int) -> Promise:
+    def labels_its_objective_and_keeps_the_value(n: int, v: int) -> Promise:
+        best = v if sign > 0 else v + 3 * n
         return (
-            optimise(xs[0], pure(v)) << value(xs[0]),
-            base_search(xs),
-            lambda run, every: (
-                set(run.solutions) <= {v} and bool(run.solutions) >= bool(every.solutions)
-            ),
+            int_var(v, v + 3 * n) >> (lambda x: optimise(x, pure("kept"))),
+            lambda run: (run.solutions, run.objectives) == (["kept"], [best]),
         )
 
     stated: list[Callable[..., Promise]] = [
-        improves_with_each_solution,
+        reports_the_objective_of_each_solution,
         proves_the_optimum,
-        claims_no_false_proof,
+        improves_and_claims_no_false_proof,
         labels_its_objective_and_keeps_the_value,
     ]
     for statement in stated:
@@ -434,7 +462,7 @@ def dicho_keeps_to_its_range(xs: Any, obj: Any, m: int, n: int) -> Promise:
         is_proved = run.exhaustive and run.objective == min(inside, default=None)
         return is_proved and set(run.objectives) <= inside
 
-    return dicho(obj, lo, hi, base_search(xs)), base_search(xs) >> value(obj), holds
+    return dicho(obj, lo, float(hi), base_search(xs)), base_search(xs) >> value(obj), holds
 
 
 @invariant([dfs])
@@ -463,6 +491,33 @@ def dicho_has_a_proof_if_each_cut_half_held_a_solution(n: int) -> Promise:
         lambda x: dicho(x, 0, 3 * n, base_search([x], val="max") | prune)
     )
     return search, lambda run: run.exhaustive and run.objective == 0
+
+
+@invariant([dfs])
+def dicho_proves_a_bound_up_to_the_first_half_that_is_cut(m: int, n: int) -> Promise:
+    least, hi, low = 2 * m, 3 * n + 10, 0
+    while (middle := (low + hi + 1) // 2) < least:
+        low = middle + 1
+    unknown = int_var(0, 30) >> (
+        lambda x: dicho(x, 0, hi, base_search([x]) >> post(x >= least) >> prune)
+    )
+    return unknown, lambda run: (run.exhaustive, run.bound) == (False, low)
+
+
+@invariant([dfs])
+def dicho_keeps_what_it_has_proved_when_it_is_stopped(m: int, n: int) -> Promise:
+    # Only trying a value shows that it is too low, so any bound above 0 is the work of `dicho`.
+    least, most = 4 * m, 15 * n + 5
+
+    def search(x: Any) -> S:
+        tried = base_search([x], val="reverse_split") << post(x >= least)
+        return limit(nodes < most, dicho(x, 0, 20, tried))
+
+    def holds(run: Outcome) -> bool:
+        has_left_the_first_half = least > 10 and run.stats.restarts > 0
+        return bool(11 * has_left_the_first_half <= (run.bound or 0) <= least)
+
+    return int_var(-5, 30) >> search, holds
 
 
 @invariant([dfs])

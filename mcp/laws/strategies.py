@@ -87,7 +87,7 @@ def conditions(*, order_free: bool = False, domains: bool = True) -> Terms:
 
 def labellings(*, order_free: bool = False) -> Terms:
     """`base_search` over all of `xs`: its solutions are exactly the model's."""
-    return _strategy(language.labellings(order_free))
+    return _strategy(*(language.labellings(wide, order_free) for wide in (False, True)))
 
 
 def continuations(bodies: Terms | None = None) -> Terms:

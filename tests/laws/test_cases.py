@@ -45,7 +45,7 @@ def test_every_case_up_to_the_reported_size_is_tried():
 
 
 def test_no_size_is_claimed_if_a_small_case_was_left_out():
-    endless = law(SAME_SET, [dfs])(lambda s: (lds(inf, s), s))
+    endless = law(SAME_SET, [dfs])(lambda s: (lds(inf, s), lds(inf, s)))
     covered = endless.coverage(examples=20)
     assert covered.size is None and covered.too_large and "up to size" not in str(covered)
 

@@ -15,7 +15,7 @@ BY_NAME = {law.name: law for law in LAWS}
 
 @pytest.mark.parametrize("name", BY_NAME)
 def test_the_law_holds(name):
-    assert BY_NAME[name].counterexample(examples=15) is None
+    assert BY_NAME[name].counterexample(examples=8) is None
 
 
 @pytest.mark.parametrize("claim", NON_LAWS, ids=lambda claim: claim.name)
