@@ -18,6 +18,8 @@ sys.path.insert(0, str(Path(__file__).resolve().parents[1] / "examples"))
 
 import jobshop
 import jobshop_in_cp_sat
+import tour
+import tours_in_cp_sat
 from cores import keep_to_one_core
 
 from mcp import Search, dfs
@@ -48,6 +50,13 @@ KINDS = {
         jobshop.solver_for,
         jobshop.makespan_of,
         jobshop_in_cp_sat.solve,
+    ),
+    "tour": Kind(
+        lambda path: tour.read_places(path).distances,
+        tour.shorter_tours,
+        str,
+        tour.length_of,
+        tours_in_cp_sat.solve,
     ),
 }
 Results = dict[str, dict[str, int | None]]  # by instance, and then by side

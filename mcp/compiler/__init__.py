@@ -11,7 +11,7 @@ import linecache
 from collections.abc import Callable, Generator
 from typing import Any, cast
 
-from ..budgets import BudgetedNode, PlannedScope
+from ..budgets import BudgetedNode, PlannedScope, plan_of
 from ..context import Labelling
 from ..interpreters.node import TreeNode
 from ..interpreters.queues import Queue, Stack
@@ -80,11 +80,12 @@ class CompilingLoop(FusedSupport):
                 yield solution._value
 
     def label(self, node: TreeNode, s: Labelling) -> Search[object]:
-        """A scope that lasts for one restart gets no fused loop, so it goes native from here."""
+        """A limit that lasts for one restart gets no fused loop, so it goes native from here."""
         is_plain = type(node) is BudgetedNode and isinstance(self.queue, Stack)
         if s._subtree is not None and self.is_compiling and is_plain:
             scope = cast(_CompiledScope, node.scope)
-            if (scope.site or _site_of(scope)).bind is None and (limits := self.limits_below(node)):
+            is_unfused = (scope.site or _site_of(scope)).bind is None
+            if is_unfused and plan_of(scope).tests and (limits := self.limits_below(node)):
                 return search_to_a_solution(self, node, s, limits)
         return super().label(node, s)
 
