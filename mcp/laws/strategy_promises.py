@@ -97,7 +97,7 @@ def least_prefer_and_last_conflict_change_only_the_order(xs: Any, m: int, v: int
     return base_search(xs, var, val, last_conflict=True), base_search(xs)
 
 
-@law(SAME_TREE, when=lambda _, plain: not plain.stats.failures)
+@law(SAME_TREE, [dfs], when=lambda _, plain: not plain.stats.failures)
 def last_conflict_does_nothing_without_a_failure(xs: Any) -> Sides:
     return base_search(xs, "smallest", last_conflict=True), base_search(xs, "smallest")
 
