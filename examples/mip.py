@@ -15,7 +15,7 @@ from typing import Any
 
 from mps_files import Program, Row, read_program
 from number_files import BadFile, warn
-from reporting import add_run_options, improvements, run_options, verdict
+from reporting import add_run_options, improvements, reading, run_options, verdict
 
 from mcp import (
     Unsupported,
@@ -103,7 +103,8 @@ def main() -> None:
     add_run_options(parser, solvers=["highs"])
     options = parser.parse_args()
     try:
-        program, dropped = without_tiny_coefficients(read_program(options.file))
+        with reading(options):
+            program, dropped = without_tiny_coefficients(read_program(options.file))
         if dropped:
             warn(f"{options.file}: {dropped} of its coefficients are too small for the solver")
         run = best_first(solve(program, options.search == "textbook"), **run_options(options))

@@ -1,9 +1,11 @@
 """What the examples share: their options, and an honest last word."""
 
 import argparse
+import signal
 import sys
+import time
 from collections.abc import Iterator, Sequence
-from contextlib import suppress
+from contextlib import contextmanager, suppress
 from typing import Any, TypeVar
 
 from mcp import Run, Search, dfs, fail, race
@@ -71,6 +73,27 @@ def run_options(options: argparse.Namespace) -> dict[str, Any]:
         "time_limit": options.time_limit,
         "progress": options.progress,
     }
+
+
+@contextmanager
+def reading(options: argparse.Namespace) -> Iterator[None]:
+    """A large file takes seconds to read. That counts against the time limit."""
+    began, limit = time.monotonic(), options.time_limit
+    is_timed = limit and limit < 1e6 and hasattr(signal, "setitimer")  # Windows has no timer
+    if is_timed:
+        handler = signal.signal(signal.SIGALRM, signal.default_int_handler)
+        signal.setitimer(signal.ITIMER_REAL, limit)
+    try:
+        yield
+    except KeyboardInterrupt:
+        print("stopped before the first solution, while reading the file")
+        sys.exit(0)
+    finally:
+        if is_timed:
+            signal.setitimer(signal.ITIMER_REAL, 0)
+            signal.signal(signal.SIGALRM, handler)
+    if limit:
+        options.time_limit = max(limit - (time.monotonic() - began), 0)
 
 
 def improvements(run: Run[A]) -> Iterator[A]:

@@ -14,7 +14,7 @@ from typing import Any
 
 from number_files import BadFile, read_text
 from pysat.formula import CNF
-from reporting import add_run_options, improvements, run_options
+from reporting import add_run_options, improvements, reading, run_options
 
 from mcp import all_of, any_of, bool_vars, dfs, do, free_search, post
 
@@ -60,7 +60,9 @@ def read_formula(path: Path) -> CNF:
 def variables_of(formula: CNF) -> Generator[Any, Any, Any]:
     xs = yield bool_vars(formula.nv, "x")
     literal = {sign * (i + 1): x if sign > 0 else ~x for i, x in enumerate(xs) for sign in (1, -1)}
-    yield post(all_of(any_of(literal[n] for n in clause) for clause in formula.clauses))
+    for begin in range(0, len(formula.clauses), 5000):  # a time limit can act between two posts
+        clauses = formula.clauses[begin : begin + 5000]
+        yield post(all_of(any_of(literal[n] for n in clause) for clause in clauses))
     return xs
 
 
@@ -71,7 +73,8 @@ def main() -> None:
     add_run_options(parser, solvers=["sat", "fd", "gecode", "cpsat"])
     options = parser.parse_args()
     try:
-        formula = read_formula(options.file)
+        with reading(options):
+            formula = read_formula(options.file)
     except BadFile as error:
         sys.exit(str(error))
 

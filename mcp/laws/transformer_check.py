@@ -102,6 +102,8 @@ def _is_honest(
             expected = run(whole, interpreter)
             if lost := set(expected.solutions) - set(found.solutions):
                 claim = "not honest: the run is exhaustive, but solutions on the right are missing"
+                if not filters:
+                    claim += ". If it is meant to drop solutions, pass filters=True"
                 return explained(
                     Counterexample(claim, case, found, expected),
                     f"only the right yields {min(lost)}",

@@ -50,15 +50,16 @@ def base_search(
 
     def start(node: Context) -> Search[Values]:
         variables = node.variables_for(es)
-        if not is_reusable:
-            return _prepare(node, variables, shape, var, val, last_conflict)
-        if not kept:
-            kept.append(_prepare(node, variables, shape, var, val, last_conflict))
-        return kept[0]
+        if kept:
+            return kept[0]
+        search = _prepare(node, variables, shape, var, val, last_conflict)
+        search = search if len(shape) == 1 else search.map(partial(in_shape, shape))
+        if is_reusable:
+            kept.append(search)
+        return search
 
     has_callbacks = callable(var) or callable(val.otherwise if isinstance(val, Prefer) else val)
-    search = Primitive(start, ("base_search", list(es), *changed), not has_callbacks)
-    return search if len(shape) == 1 else search.map(partial(in_shape, shape))
+    return Primitive(start, ("base_search", list(es), *changed), not has_callbacks)
 
 
 def _checked(

@@ -1,4 +1,6 @@
 import itertools
+import time
+from argparse import Namespace
 from random import Random
 from xml.etree import ElementTree
 
@@ -7,6 +9,7 @@ import jobshop_paper
 import pytest
 import radiotherapy
 from number_files import BadFile
+from reporting import reading
 
 from mcp import dfs
 
@@ -231,3 +234,9 @@ def test_the_neighbourhood_search_proves_what_the_papers_does(seed):
 def test_two_workers_share_a_job_shop(output, data):
     printed = output("jobshop", data / "jobshop/la03.txt", "--workers", 2)
     assert "makespan 597 is proved optimal" in printed
+
+
+def test_the_time_limit_ends_the_reading_of_a_file(capsys):
+    with pytest.raises(SystemExit), reading(Namespace(time_limit=0.01)):
+        time.sleep(60)
+    assert "while reading the file" in capsys.readouterr().out
