@@ -345,6 +345,13 @@ def luby_restart_begins_at_100() -> Sides:
 
 
 @law(SAME_SEQUENCE, [dfs])
+def geom_restart_and_luby_restart_learn_nothing_by_default(s: S = LABELLING) -> Sides:
+    limits = (1.5**i for i in itertools.count()), _luby()
+    geometric, luby = (_rounds(limit(failures < most, s) for most in each) for each in limits)
+    return geom_restart(s, start=1) | luby_restart(s, scale=1), geometric | luby
+
+
+@law(SAME_SEQUENCE, [dfs])
 def restart_flip_takes_turns(s: S, t: S) -> Sides:
     turns = zip((1, 3, 9, 27), itertools.cycle([s, t]), strict=False)
     return restart_flip(nodes, 1, 3, 27, s, t), _rounds(limit(nodes <= n, u) for n, u in turns)

@@ -22,6 +22,7 @@ from ..transformers.limits import limit
 from ..transformers.optimisation import bab, dicho, maximize, restart_bab
 from ..transformers.or_ import or_
 from ..transformers.portfolio import portfolio
+from ..transformers.post import post
 from ..transformers.priority import priority
 from ..transformers.statistics import nodes
 from .equivalences import REFINES, SAME_MULTISET, SAME_OPTIMUM, SAME_SEQUENCE, SAME_SET, SAME_TREE
@@ -61,6 +62,11 @@ def distinct_keeps_the_first_with_each_key(s: S, h: Any) -> Promise:
         return (run.solutions, run.exhaustive) == (firsts, every.exhaustive)
 
     return distinct(s, key=h), s, holds
+
+
+@law(SAME_MULTISET)
+def distinct_remembers_no_inconsistent_leaf(v: int) -> Sides:
+    return distinct(key=abs)(post(False, pure(v)) | pure(v)), pure(v)
 
 
 # Heuristics
@@ -242,6 +248,18 @@ def lexicographic_improves_and_claims_no_false_proof(
 ) -> Promise:
     objs = obj, second
     return limit(c, lexicographic(objs, s)), base_search(xs) >> value(objs), optimum_is_honest
+
+
+@invariant
+def lexicographic_labels_its_objectives_and_keeps_the_value(xs: Any, v: int) -> Promise:
+    return (
+        lexicographic(xs, pure(v)) | lexicographic(xs, fail),
+        base_search(xs),
+        lambda run, every: (
+            set(run.solutions) <= {v}
+            and (run.exhaustive, run.objective) == (True, min(every.solutions, default=None))
+        ),
+    )
 
 
 def _is_part_of_the_front(run: Outcome, every: Outcome) -> bool:
