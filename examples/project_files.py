@@ -96,7 +96,7 @@ def _from_psplib(psplib: Any, lines: list[Line]) -> Any:
             raise line.error(f"expected task {task}, mode 1, a duration and {len(kinds)} demands")
     if len(requests[3:]) != len(relations[2:]):
         raise requests[0].error(f"expected {len(relations[2:])} tasks, not {len(requests[3:])}")
-    rows = [
+    rows: list[list[Any]] = [
         *_plain(relations, titles=2),
         *_plain(requests, titles=3),
         *[availabilities[0].words, kinds, availabilities[2].numbers()],

@@ -50,6 +50,9 @@ def model(project: Project, horizon: int) -> Generator[Any, Any, Model]:
         if users := [i for i, task in enumerate(tasks) if task.duration and task.demands[r]]:
             starts, demands = [start[i] for i in users], [tasks[i].demands[r] for i in users]
             yield post(cumulative(starts, [d[i] for i in users], demands, capacity))
+            # This follows from the rest, but it is often the best bound that the solver has.
+            work = sum(d[i] * tasks[i].demands[r] for i in users)
+            yield post(m.makespan >= -(-work // capacity))
     return m
 
 

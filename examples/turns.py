@@ -51,4 +51,8 @@ def taking_turns(
 
         return for_(0, inf, lambda number: primitive(lambda node: turn(node, number)))
 
-    return objective(cost, let(initial, lambda best: let(inf, lambda least: turns(best, least))))
+    def begin(node: Context) -> Search[Any]:
+        node.consult()  # once for all turns, and so that the run knows a bound
+        return let(initial, lambda best: let(inf, lambda least: turns(best, least)))
+
+    return objective(cost, primitive(begin))

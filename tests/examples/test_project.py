@@ -61,13 +61,13 @@ def read(tmp_path):
 def random_project(seed, count=6):
     """Its tasks are numbered in no order, and some take no time."""
     random = Random(seed)
-    capacities = [random.randint(0, 5) for _ in range(random.randint(0, 3))]
+    capacities = [random.choice([0, 6, 7, 8, 9]) for _ in range(seed % 4)]
     rank = random.sample(range(count), count)
 
     def task(i):
         later = [j for j in range(count) if rank[j] > rank[i] and random.random() < 1 / count]
         duration = random.randint(0, 5)
-        demands = [random.randint(0, c if duration else 9) for c in capacities]
+        demands = [random.randint(0, c * 2 // 3 if duration else 12) for c in capacities]
         return Task(duration, tuple(demands), tuple(later))
 
     return Project([task(i) for i in range(count)], capacities)
@@ -161,7 +161,9 @@ def test_small_public_projects_are_proved(output, data, name, optimum):
 @pytest.mark.parametrize("name", SOLVERS)
 def test_a_stopped_run_claims_no_proof(output, data, name):
     file = data / "project/j60_13_1.rcp"
-    assert "is proved" not in output("project", file, "--solver", installed(name), "--time-limit=.5")
+    assert "is proved" not in output(
+        "project", file, "--solver", installed(name), "--time-limit=.5"
+    )
 
 
 def test_two_workers(output):
