@@ -1,6 +1,6 @@
 """The examples against CP-SAT, for the same seconds on one core.
 
-python benchmarks/versus_cp_sat.py jobshop FILE... [--solvers gecode cpsat] [--chart FILE.svg]
+python benchmarks/versus_cp_sat.py KIND FILE... [--solvers gecode cpsat] [--chart FILE.svg]
 
 CP-SAT has its usual model, and the better result of 1 and of 8 workers. Its time starts when its
 model is built. Ours includes the first solution and posting the model.
@@ -16,8 +16,11 @@ from typing import Any, NamedTuple
 
 sys.path.insert(0, str(Path(__file__).resolve().parents[1] / "examples"))
 
+import flexible_jobshop
 import jobshop
 import jobshop_in_cp_sat
+import project
+import projects_in_cp_sat
 import tour
 import tours_in_cp_sat
 from cores import keep_to_one_core
@@ -57,6 +60,20 @@ KINDS = {
         str,
         tour.length_of,
         tours_in_cp_sat.solve,
+    ),
+    "project": Kind(
+        project.read_project,
+        project.schedule,
+        project.solver_for,
+        project.makespan_of,
+        projects_in_cp_sat.solve_project,
+    ),
+    "flexible": Kind(
+        flexible_jobshop.read_tasks,
+        flexible_jobshop.schedule,
+        flexible_jobshop.solver_for,
+        flexible_jobshop.makespan_of,
+        projects_in_cp_sat.solve_flexible,
     ),
 }
 Results = dict[str, dict[str, int | None]]  # by instance, and then by side

@@ -99,7 +99,9 @@ def _from_psplib(psplib: Any, lines: list[Line]) -> Any:
     rows: list[list[Any]] = [
         *_plain(relations, titles=2),
         *_plain(requests, titles=3),
-        *[availabilities[0].words, kinds, availabilities[2].numbers()],
+        availabilities[0].words,
+        kinds,
+        availabilities[2].numbers(),
     ]
     with clean_copy(rows) as copy:
         return psplib.parse(copy, instance_format="psplib")

@@ -98,7 +98,8 @@ class Checker:
         def build() -> tuple[Any, Any]:
             return eval(source, self._names), eval(interpreter, self._names)
 
-        with _no_runs_but(allowed := []):  # type: ignore[var-annotated]
+        allowed: list[Any] = []
+        with _no_runs_but(allowed):
             search, interpret = build()
             require_search(search)
             allowed.append(run := interpret(mcp.limit(mcp.nodes < max_nodes, search)))
