@@ -109,7 +109,7 @@ def test_inferred_bounds_lose_no_solution(tmp_path):
 
         return holds(call[0], known_value(call[1]))
 
-    for _ in range(250):
+    for _ in range(350):
         first, second, either, other = (
             call(builtins),
             call(builtins),
