@@ -81,13 +81,13 @@ class CompilingLoop(FusedSupport):
 
     def label(self, node: TreeNode, s: Labelling) -> Search[object]:
         """A limit that lasts for one restart gets no fused loop, so it goes native from here."""
-        is_plain = type(node) is BudgetedNode and isinstance(self.queue, Stack)
-        if s._subtree is not None and self.is_compiling and is_plain:
+        if s._subtree is not None and self.is_compiling and type(node) is BudgetedNode:
             scope = cast(_CompiledScope, node.scope)
             is_unfused = (scope.site or _site_of(scope)).bind is None
-            if is_unfused and plan_of(scope).tests and (limits := self.limits_below(node)):
+            may_go = is_unfused and isinstance(self.queue, Stack) and plan_of(scope).tests
+            if may_go and (limits := self.limits_below(node)):
                 return search_to_a_solution(self, node, s, limits)
-        return super().label(node, s)
+        return FusedSupport.label(self, node, s)  # quicker than `super()`, at every node
 
     def fused_for(self, scope: Any) -> Fused | None:
         if scope.fused is None:
