@@ -9,6 +9,7 @@ flexible_jobshop_search.py.
 import argparse
 import sys
 from collections.abc import Sequence
+from functools import partial
 from pathlib import Path
 
 import jobshop
@@ -18,10 +19,10 @@ from flexible_jobshop_files import read_tasks as read_tasks
 from flexible_jobshop_search import improve, improve_by_learning, shop
 from jobshop import solver_for as solver_for
 from number_files import BadFile
-from reporting import add_search_options, best_installed, improvements, start_run, verdict
+from reporting import add_search_options, best_installed, report_best, start_run
 from saving import add_save_option, refuse_overwriting
 
-from mcp import Search, Unsupported
+from mcp import Search
 
 
 def schedule(tasks: Sequence[Task], solver: str = "fd") -> Search[Plan]:
@@ -53,14 +54,8 @@ def main() -> None:
 
     search = schedule(tasks, options.solver)
     options.solver = solver_for(options.solver)
-    run, best = start_run(search, options), None
-    try:
-        for best in improvements(run):
-            assert makespan_of(tasks, best) == run.objective
-            print(f"makespan {run.objective}", flush=True)
-    except Unsupported as error:
-        sys.exit(f"{error}\nTry --solver fd, which takes numbers of any size.")
-    print(verdict(run, f"makespan {run.objective}"))
+    run = start_run(search, options)
+    best = report_best(run, "makespan", partial(makespan_of, tasks))
     if best:
         placed = on_machines(tasks, best.machine)
         print(jobshop.chart(placed, best.start))

@@ -10,6 +10,7 @@ import argparse
 import string
 import sys
 from collections.abc import Sequence
+from functools import partial
 from itertools import pairwise
 from pathlib import Path
 from typing import Any
@@ -20,10 +21,10 @@ from jobshop_files import Task as Task
 from jobshop_files import read_tasks as read_tasks
 from jobshop_search import improve, improve_by_learning, shop
 from number_files import BadFile
-from reporting import add_search_options, best_installed, improvements, start_run, verdict
+from reporting import add_search_options, best_installed, report_best, start_run
 from saving import Bar, add_save_option, gantt, refuse_overwriting, save
 
-from mcp import CpSatSolver, Search, Solver, Unsupported
+from mcp import CpSatSolver, Search, Solver
 
 
 def schedule(tasks: Sequence[Task], solver: str = "fd") -> Search[Any]:
@@ -93,14 +94,8 @@ def main() -> None:
     is_papers = options.search == "paper"
     search = jobshop_paper.schedule(tasks) if is_papers else schedule(tasks, options.solver)
     options.solver = solver_for(options.solver)
-    run, best = start_run(search, options), None
-    try:
-        for best in improvements(run):
-            assert makespan_of(tasks, best) == run.objective
-            print(f"makespan {run.objective}", flush=True)
-    except Unsupported as error:
-        sys.exit(f"{error}\nTry --solver fd, which takes numbers of any size.")
-    print(verdict(run, f"makespan {run.objective}"))
+    run = start_run(search, options)
+    best = report_best(run, "makespan", partial(makespan_of, tasks))
     if best:
         print(chart(tasks, best))
         if options.save:

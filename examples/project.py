@@ -9,6 +9,7 @@ project_search.py.
 import argparse
 import sys
 from collections.abc import Sequence
+from functools import partial
 from itertools import accumulate
 from pathlib import Path
 from typing import Any
@@ -18,10 +19,10 @@ from project_dispatch import first_schedule
 from project_files import Project as Project
 from project_files import read_project as read_project
 from project_search import improve, improve_by_learning, model
-from reporting import add_search_options, best_installed, improvements, start_run, verdict
+from reporting import add_search_options, best_installed, report_best, start_run
 from saving import Bar, add_save_option, gantt, refuse_overwriting, save
 
-from mcp import CpSatSolver, Search, Solver, Unsupported
+from mcp import CpSatSolver, Search, Solver
 
 
 def schedule(project: Project, solver: str = "fd") -> Search[Any]:
@@ -86,14 +87,8 @@ def main() -> None:
 
     search = schedule(project, options.solver)
     options.solver = solver_for(options.solver)
-    run, best = start_run(search, options), None
-    try:
-        for best in improvements(run):
-            assert makespan_of(project, best) == run.objective
-            print(f"makespan {run.objective}", flush=True)
-    except Unsupported as error:
-        sys.exit(f"{error}\nTry --solver fd, which takes numbers of any size.")
-    print(verdict(run, f"makespan {run.objective}"))
+    run = start_run(search, options)
+    best = report_best(run, "makespan", partial(makespan_of, project))
     if best:
         print(chart(project, best))
         if options.save:

@@ -4,11 +4,11 @@ import argparse
 import signal
 import sys
 import time
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from typing import Any, TypeVar
 
-from mcp import Run, Search, dfs, fail, race
+from mcp import Run, Search, Unsupported, dfs, fail, race
 
 A = TypeVar("A")
 
@@ -100,6 +100,19 @@ def improvements(run: Run[A]) -> Iterator[A]:
     """The solutions. Ctrl-C ends them, so that the best so far is still shown."""
     with suppress(KeyboardInterrupt):
         yield from run
+
+
+def report_best(run: Run[A], name: str, measure: Callable[[A], int]) -> A | None:
+    """Check and print each improvement, and then the verdict. Returns the best solution."""
+    best = None
+    try:
+        for best in improvements(run):
+            assert measure(best) == run.objective
+            print(f"{name} {run.objective}", flush=True)
+    except Unsupported as error:
+        sys.exit(f"{error}\nTry --solver fd, which takes numbers of any size.")
+    print(verdict(run, f"{name} {run.objective}"))
+    return best
 
 
 def verdict(run: Run[Any], best: str) -> str:

@@ -8,20 +8,21 @@ The file is in the layout of TSPLIB: see tour_files.py. The search is in tour_se
 import argparse
 import sys
 import textwrap
+from functools import partial
 from math import cos, sin, tau
 from pathlib import Path
 from typing import Any
 from xml.etree import ElementTree
 
 from number_files import BadFile
-from reporting import add_search_options, best_installed, improvements, start_run, verdict
+from reporting import add_search_options, best_installed, report_best, start_run
 from saving import add_save_option, canvas, draw, refuse_overwriting, save
 from tour_files import Distances, Places
 from tour_files import read_places as read_places
 from tour_search import Tour, first_tour, improve, trip
 from tour_search import length_of as length_of
 
-from mcp import Search, Unsupported
+from mcp import Search
 
 
 def shorter_tours(distances: Distances, solver: str = "fd") -> Search[Any]:
@@ -69,14 +70,8 @@ def main() -> None:
     except BadFile as error:
         sys.exit(str(error))
 
-    run, best = start_run(shorter_tours(places.distances, options.solver), options), None
-    try:
-        for best in improvements(run):
-            assert length_of(places.distances, best) == run.objective
-            print(f"length {run.objective}", flush=True)
-    except Unsupported as error:
-        sys.exit(f"{error}\nTry --solver fd, which takes numbers of any size.")
-    print(verdict(run, f"length {run.objective}"))
+    run = start_run(shorter_tours(places.distances, options.solver), options)
+    best = report_best(run, "length", partial(length_of, places.distances))
     if best:
         print(textwrap.fill("places, counted from 0: " + " ".join(map(str, best)), 100))
         if options.save:
