@@ -14,6 +14,11 @@ _RELATIONS = {op.name: op for op in ops.COMPARISONS}
 _OPPOSITES = {"==": "!=", "!=": "==", "<=": ">", ">": "<="}
 
 
+def as_constraint(e: Expr, relation: str, value: int) -> Expr:
+    """A decision's relation and value, said of `e`."""
+    return Call(_RELATIONS[relation], (e, value))
+
+
 def opposite(decision: tuple[int, str, int]) -> tuple[int, str, int]:
     return decision[0], _OPPOSITES[decision[1]], decision[2]
 
@@ -47,7 +52,7 @@ class Branching:
             if x._index == index:
                 # A young variable may stand for an expression over old ones.
                 e = x._name if isinstance(x._name, Call) and not _is_older(x, since) else x
-                return Call(_RELATIONS[relation], (e, value))
+                return as_constraint(e, relation, value)
         return None
 
 

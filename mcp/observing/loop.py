@@ -11,8 +11,8 @@ from returns.maybe import Maybe, Nothing, Some
 from ..budgets import BudgetedLoop
 from ..context import Labelling
 from ..errors import Inconsistent, TimeUp
-from ..expressions import operators as ops
-from ..expressions.terms import Call, Constraint, Term, Variable
+from ..expressions.branchings import as_constraint
+from ..expressions.terms import Constraint, Term, Variable
 from ..interpreters.node import TreeNode
 from ..interpreters.queues import Queue
 from ..interpreters.scopes import Scope, overrides
@@ -25,7 +25,6 @@ from .node import Conflict, WatchedNode
 from .observer import ObservedNode, Observer
 from .scope import ObservedScope, StandIn, observed
 
-_RELATIONS = {op.name: op for op in ops.COMPARISONS}
 _WATCHED_DEPTH = 16  # how far into the run's search `ObservedNode.searches` looks
 
 
@@ -202,7 +201,7 @@ def _chosen(child: TreeNode) -> Maybe[Any]:
         index, relation, value = child.decision
         known = [x for x in child.search._variables if x.index == index]
         x = known[0] if known else Variable(index, None, child.origin, int)
-        return Some(Call(_RELATIONS[relation], (x, value)))
+        return Some(as_constraint(x, relation, value))
     if child.pending:
         return Some(child.pending[0])
     if isinstance(child.search, Pure) and (child.then or child.scope.success_handler):

@@ -6,8 +6,8 @@ from collections.abc import Callable, Iterable, Sequence
 
 from ..context import Context, branch, primitive
 from ..errors import Inconsistent
-from ..expressions import operators as ops
-from ..expressions.terms import Call, Constraint, Expr, Variable
+from ..expressions.branchings import as_constraint
+from ..expressions.terms import Constraint, Expr, Variable
 from ..heuristics.scoring import Scoring
 from ..monad import Search, pure
 from ..solvers.interface import Decision, State
@@ -15,8 +15,6 @@ from . import impact
 from .selections import MERITS, split
 
 Values = tuple[int, ...]
-
-_RELATIONS = {op.name: op for op in ops.COMPARISONS}
 
 
 class Labeller:
@@ -114,7 +112,7 @@ class Labeller:
     def children(self, state: State, place: int) -> Iterable[Constraint]:
         x = self.variables[place]
         if decisions := self.decisions(state, place):
-            return [Call(_RELATIONS[relation], (x, value)) for _, relation, value in decisions]
+            return [as_constraint(x, relation, value) for _, relation, value in decisions]
         assert callable(self.val)
         found = self.val(x)
         if isinstance(found, Expr) or not isinstance(found, Iterable):
