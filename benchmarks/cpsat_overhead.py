@@ -124,6 +124,7 @@ def optimised(model: Model) -> mcp.Search[Any]:
 
 def their_solver(seed: int) -> Any:
     solver = cp_model.CpSolver()
+    solver.parameters.catch_sigint_signal = False  # or it takes Ctrl-C from Python for good
     solver.parameters.num_workers, solver.parameters.random_seed = 1, seed
     return solver
 

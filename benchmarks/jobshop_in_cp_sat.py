@@ -28,6 +28,7 @@ def history(tasks: Sequence[Task], seconds: float, workers: int) -> list[tuple[f
             found.append((self.wall_time, round(self.objective_value)))
 
     solver = cp_model.CpSolver()
+    solver.parameters.catch_sigint_signal = False  # or it takes Ctrl-C from Python for good
     solver.parameters.max_time_in_seconds, solver.parameters.num_workers = seconds, workers
     solver.solve(model, Note())
     return found

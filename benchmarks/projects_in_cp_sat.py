@@ -53,6 +53,7 @@ def solve_flexible(instance: Sequence[Task], seconds: float, workers: int) -> in
 
 def _best_makespan(model: Any, seconds: float, workers: int) -> int | None:
     solver = cp_model.CpSolver()
+    solver.parameters.catch_sigint_signal = False  # or it takes Ctrl-C from Python for good
     solver.parameters.max_time_in_seconds, solver.parameters.num_workers = seconds, workers
     is_solved = solver.solve(model) in (cp_model.OPTIMAL, cp_model.FEASIBLE)
     return round(solver.objective_value) if is_solved else None

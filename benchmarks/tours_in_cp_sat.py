@@ -17,6 +17,7 @@ def solve(distances: Sequence[Sequence[int]], seconds: float, workers: int) -> i
     length = cp_model.LinearExpr.weighted_sum(list(links.values()), lengths)
     model.minimize(length)
     solver = cp_model.CpSolver()
+    solver.parameters.catch_sigint_signal = False  # or it takes Ctrl-C from Python for good
     solver.parameters.max_time_in_seconds = seconds
     solver.parameters.num_workers = workers
     if solver.solve(model) not in (cp_model.OPTIMAL, cp_model.FEASIBLE):

@@ -15,21 +15,49 @@ settings.register_profile(
 )
 settings.load_profile("seeded")
 
-# A shell ignores Ctrl-C in what it runs in the background, and some tests press it.
-signal.signal(signal.SIGINT, signal.default_int_handler)
-
 SHARED_DATA = Path(__file__).resolve().parents[2] / "shared" / "data"
 
 
 def pytest_addoption(parser):
     parser.addoption("--no-skips", action="store_true", help="count a skipped test as a failure")
+    parser.addoption("--long", action="store_true", help="also run the tests that are marked long")
     parser.addoption("--redraw", action="store_true", help="update the pictures in the manual")
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_cmdline_main(config):
+    """The whole suite takes all the cores. Tests that are named, or `-n 0`, run in one process."""
+    is_whole = config.args_source is config.ArgsSource.TESTPATHS
+    is_undecided = getattr(config.option, "numprocesses", 0) is None
+    if (
+        is_whole
+        and is_undecided
+        and not hasattr(config, "workerinput")
+        and not config.option.usepdb
+    ):
+        config.option.numprocesses, config.option.maxprocesses = "auto", 4
+        config.option.dist = "worksteal"
+    return (yield)
+
+
+def pytest_collection_modifyitems(config, items):
+    if not config.getoption("--long"):
+        long = [item for item in items if item.get_closest_marker("long")]
+        items[:] = [item for item in items if not item.get_closest_marker("long")]
+        config.hook.pytest_deselected(items=long)
 
 
 def pytest_sessionfinish(session):
     reporter = session.config.pluginmanager.get_plugin("terminalreporter")
     if session.config.getoption("--no-skips") and reporter.stats.get("skipped"):
         session.exitstatus = pytest.ExitCode.TESTS_FAILED
+
+
+@pytest.fixture(autouse=True)
+def usual_signal_handlers():
+    """A shell ignores Ctrl-C in the background, and a library may have replaced a handler."""
+    signal.signal(signal.SIGINT, signal.default_int_handler)
+    signal.signal(signal.SIGTERM, signal.SIG_DFL)
 
 
 @pytest.fixture(params=[False, True], ids=["dynamic", "static"])

@@ -1,7 +1,8 @@
 """Gecode, through a thin extension. It copies and propagates; the combinators do the search."""
 
+import weakref
 from collections.abc import Callable, Sequence
-from weakref import WeakMethod
+from types import MethodType
 
 from ..interface import USUAL_GLOBALS, Picker, Solver, State
 from ..native import Heuristic
@@ -53,13 +54,13 @@ class GecodeSolver(Solver):
 
 def _held_weakly(poll: Callable[[], None]) -> Callable[[], None]:
     """The owner of `poll` holds the states, and Python cannot collect a cycle through those."""
-    try:
-        reference = WeakMethod(poll)
-    except TypeError:  # a plain function has no owner
+    if not isinstance(poll, MethodType):
         return poll
+    # Not a `WeakMethod`: it runs Python code when the owner goes, where a Ctrl-C would be lost.
+    owner, function = weakref.ref(poll.__self__), poll.__func__
 
     def poll_if_alive() -> None:
-        if method := reference():
-            method()
+        if (alive := owner()) is not None:
+            function(alive)
 
     return poll_if_alive
