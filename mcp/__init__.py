@@ -4,6 +4,7 @@ from importlib import import_module
 from math import inf
 from typing import TYPE_CHECKING
 
+from .combinator import combinator
 from .context import Context, branch, labelling, primitive
 from .distributed import parallel, race
 from .errors import NotFixed, Unsupported
@@ -42,7 +43,6 @@ from .generators import do, stream
 from .heuristics.choices import least, prefer
 from .interpreters.queues import Queue
 from .monad import Search, alt, choose, defer, fail, guard, prune, pure
-from .naming import combinator
 from .observing import ObservedConstraint, ObservedNode, ObservedScope, Observer
 from .primitives.base_search import base_search
 from .primitives.branch_fractional import branch_fractional

@@ -11,7 +11,7 @@ from .expressions.terms import Constraint, Expr, Reading, Term, TermLike, Variab
 from .monad import Search, fail, require_function, require_search
 from .protocol import Node
 from .solvers.interface import Picker
-from .written import Written, in_current_combinator
+from .support.written import Written, in_current_combinator
 
 A = TypeVar("A")
 

@@ -9,8 +9,8 @@ from math import inf
 from typing import Any
 
 from .bounds import Bounds, least_cost, saved_roots
-from .polling import Poll
 from .protocol import Stats
+from .support.polling import Poll
 
 
 class Engine(ABC):

@@ -13,9 +13,9 @@ from collections.abc import Callable, Generator, Iterable, Iterator
 from types import GeneratorType
 from typing import Any, Generic, ParamSpec, TypeAlias, TypeVar
 
-from .discarded import warn_if_discarded
 from .monad import Bind, Choice, Defer, Pure, Search, fail, require_function, require_search
-from .written import Option, Written, current_combinator, within
+from .support.discarded import warn_if_discarded
+from .support.written import Option, Written, current_combinator, within
 
 A = TypeVar("A")
 P = ParamSpec("P")

@@ -15,9 +15,9 @@ from typing import Any, Never, NoReturn, TypeVar
 from returns.interfaces.container import Container1
 from returns.primitives.hkt import SupportsKind1
 
-from .discarded import warn_if_discarded
 from .errors import not_a_search
-from .written import Written, in_current_combinator, show
+from .support.discarded import warn_if_discarded
+from .support.written import Written, in_current_combinator, show
 
 A_co = TypeVar("A_co", covariant=True)
 A = TypeVar("A")

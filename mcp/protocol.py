@@ -16,7 +16,7 @@ from typing import Any, NamedTuple, Protocol, TypeVar
 from .expressions.terms import Constraint, Expr, Reading
 from .monad import Search, require_search
 from .solvers.interface import State
-from .written import Written, current_combinator
+from .support.written import Written, current_combinator
 
 A = TypeVar("A")
 

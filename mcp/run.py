@@ -11,15 +11,15 @@ from typing import Any, Generic, Protocol, Self, TypedDict, TypeVar, Unpack, cas
 from returns.maybe import Maybe, Nothing, Some
 
 from .budgets import BudgetedLoop
+from .combinator import curried
 from .compiler import CompilingLoop
-from .currying import curried
 from .engine import Engine
 from .errors import TimeUp
 from .expressions.terms import integer
 from .interpreters.queues import Fifo, Heap, Queue, Stack
 from .monad import Search
 from .observing import ObservedLoop, Observer
-from .progress import ProgressLine
+from .observing.progress import ProgressLine
 from .protocol import Stats
 from .solvers import DEFAULT_SOLVER, find_solver
 from .solvers.interface import Solver

@@ -7,8 +7,8 @@ from typing import Any, cast
 from .interpreters.loop import Loop
 from .interpreters.node import TreeNode
 from .interpreters.scopes import Scope
-from .linked import items
 from .monad import Search
+from .support.linked import items
 
 
 class NotingScope(Scope[TreeNode]):

@@ -15,10 +15,10 @@ TREES = {
 }
 
 LAYERS = [
-    {"errors", "linked", "polling", "written", "discarded"},
+    {"errors", "support"},
     {"monad"},
-    {"generators", "naming"},
-    {"expressions", "currying"},
+    {"generators", "combinator"},
+    {"expressions"},
     {"solvers"},
     {"protocol"},
     {"objectives"},
@@ -30,7 +30,7 @@ LAYERS = [
     {"interpreters"},
     {"surroundings"},
     {"budgets"},
-    {"compiler", "observing", "user_queues", "progress"},
+    {"compiler", "observing", "user_queues"},
     {"run", "replay"},
     {"strategies"},
     {"distributed"},

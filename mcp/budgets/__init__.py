@@ -11,8 +11,8 @@ from typing import cast
 
 from ..interpreters.node import TreeNode
 from ..interpreters.scopes import Scope
-from ..linked import items
 from ..protocol import FAILURE
+from ..support.linked import items
 from ..surroundings import NotingLoop, NotingScope, SurroundedNode
 from .plans import Plan
 from .roles import role

@@ -15,8 +15,8 @@ from ..expressions.evaluate import program
 from ..expressions.terms import Expr
 from ..interpreters.node import TreeNode
 from ..interpreters.scopes import Instance, Scope, overrides
-from ..linked import Linked, items
 from ..protocol import StatisticReading
+from ..support.linked import Linked, items
 from .inline import Inlined, inlined
 from .skeleton import fused_source
 from .support import FusedSupport

@@ -14,7 +14,7 @@ from __future__ import annotations
 from collections.abc import Iterable
 from typing import TYPE_CHECKING, Protocol, TypeVar, Unpack, overload
 
-from ..currying import curried
+from ..combinator import curried
 from ..expressions.terms import integer
 from ..monad import Search, require_searches
 from ..run import CommonOptions, Run, require_composition

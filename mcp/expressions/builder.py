@@ -7,7 +7,7 @@ from math import inf
 from typing import Any, NamedTuple
 
 from ..errors import Unsupported
-from ..polling import Poll, polled
+from ..support.polling import Poll, polled
 from . import operators as ops
 from . import ranges
 from .flat import FALSE, Flat, Target, flat_of

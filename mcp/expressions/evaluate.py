@@ -8,7 +8,7 @@ from fractions import Fraction
 from itertools import islice
 from typing import Any
 
-from ..polling import Poll, polled
+from ..support.polling import Poll, polled
 from .operators import UNKNOWN, Interval
 from .terms import VARIABLE, Call, Expr, Reading, Term, Variable
 

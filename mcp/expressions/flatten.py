@@ -11,7 +11,7 @@ from itertools import repeat
 from typing import Any, TypeVar
 
 from ..errors import Unsupported
-from ..polling import Poll, polled
+from ..support.polling import Poll, polled
 from . import operators as ops
 from .builder import Builder, Literal, Signed, as_linear, negation, reified
 from .evaluate import evaluate, leaves, postorder, program

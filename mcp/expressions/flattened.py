@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import Any
 
-from ..polling import Poll, polled
+from ..support.polling import Poll, polled
 from .evaluate import postorder
 from .terms import Call, Term, Variable
 

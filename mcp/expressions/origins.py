@@ -8,7 +8,7 @@ from __future__ import annotations
 from collections.abc import Collection, Iterable
 from typing import Any, NamedTuple, Protocol
 
-from ..polling import Poll
+from ..support.polling import Poll
 from .evaluate import leaves
 from .flat import Target
 from .flatten import OnPosted, post_constraint

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 
-from ..polling import Poll
+from ..support.polling import Poll
 from .evaluate import evaluate, interval
 from .ranges import Ranges, merged
 from .terms import Expr

@@ -12,7 +12,7 @@ from ..expressions.arguments import is_lookup, ordered, shape_of
 from ..expressions.evaluate import leaves
 from ..expressions.functions import DomainReading
 from ..expressions.terms import Constraint, Expr, Term, Variable, term
-from ..written import show
+from ..support.written import show
 
 Entry = tuple[Term, ...]
 """For one variable: the parts of its score, or its values in order of preference."""

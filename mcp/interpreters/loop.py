@@ -14,7 +14,6 @@ from ..expressions.branchings import Branching
 from ..expressions.evaluate import program
 from ..expressions.terms import Constraint, Expr, Term, constraint
 from ..generators import Pause, Resume
-from ..linked import items
 from ..monad import Bind, Choice, Defer, Fail, Named, Prune, Pure, Search, require_search
 from ..protocol import (
     FAILURE,
@@ -31,6 +30,7 @@ from ..protocol import (
     Transformer,
 )
 from ..solvers.interface import Decision, State
+from ..support.linked import items
 from .node import TreeNode
 from .queues import Queue
 from .run_state import RunState

@@ -12,8 +12,8 @@ from ..expressions.evaluate import evaluate, ground
 from ..expressions.flat import Flat
 from ..expressions.origins import Origin
 from ..expressions.terms import Constraint, Expr, Reading, Term, Variable, constraint, term
-from ..polling import polled
 from ..solvers.interface import Decision, State
+from ..support.polling import polled
 from .run_state import RunState
 
 

@@ -13,10 +13,10 @@ from ..expressions.evaluate import program
 from ..expressions.functions import DomainReading
 from ..expressions.origins import Origin
 from ..expressions.terms import Expr, Term
-from ..linked import Linked, items
 from ..monad import Search
 from ..protocol import FAILURE, PRUNED, SUCCESS, StatisticReading, Transformer, expressions_of
-from ..written import Written
+from ..support.linked import Linked, items
+from ..support.written import Written
 
 N = TypeVar("N")  # the type of the nodes
 

@@ -11,7 +11,7 @@ from ..expressions.flat import Flat
 from ..expressions.globals import all_different
 from ..expressions.terms import Variable
 from ..monad import Search, pure
-from ..polling import polled
+from ..support.polling import polled
 from .bounds import give_bounds
 from .builtins import BUILTINS, power
 from .flatzinc import (

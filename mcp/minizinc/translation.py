@@ -16,7 +16,7 @@ from ..context import Context
 from ..expressions import ranges
 from ..expressions.flat import Flat
 from ..expressions.terms import Variable
-from ..polling import polled
+from ..support.polling import polled
 from .builtins import BUILTINS
 from .flatzinc import BOOLEANS, Call, Declared, IntSet
 

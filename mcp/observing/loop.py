@@ -19,7 +19,7 @@ from ..interpreters.scopes import Scope, overrides
 from ..monad import Bind, Named, Pure, Search
 from ..protocol import Scoped, Transformer
 from ..solvers.interface import Decision, State
-from ..written import within
+from ..support.written import within
 from .constraints import ObservedConstraint
 from .node import Conflict, WatchedNode
 from .observer import ObservedNode, Observer

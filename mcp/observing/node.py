@@ -11,9 +11,9 @@ from ..errors import Inconsistent
 from ..expressions.operators import NOT
 from ..expressions.origins import Origin
 from ..expressions.terms import Call, Constraint, Term, Variable
-from ..linked import items
 from ..monad import Search
 from ..solvers.interface import State
+from ..support.linked import items
 from .constraints import ObservedConstraint, cause
 from .scope import ObservedScope, observed
 

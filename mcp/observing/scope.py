@@ -10,7 +10,7 @@ from ..interpreters.node import TreeNode
 from ..interpreters.scopes import Scope
 from ..monad import Search
 from ..protocol import Scoped, Statistic, Transformer, expressions_of
-from ..written import Written, show, spans
+from ..support.written import Written, show, spans
 
 
 class _SeenNode(Protocol):

@@ -12,7 +12,7 @@ from ..heuristics.choices import Least, Prefer, entries
 from ..heuristics.scoring import Scoring
 from ..monad import Search
 from ..solvers.interface import Picker
-from ..written import Option
+from ..support.written import Option
 from .labeller import Labeller, Values
 from .selections import canonical
 

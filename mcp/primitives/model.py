@@ -11,8 +11,8 @@ from ..context import Context, Primitive
 from ..expressions.arguments import nested_terms, variable_bounds, with_arrays
 from ..expressions.terms import TermLike, Variable, integer
 from ..monad import Search, pure
-from ..polling import polled
-from ..written import Written
+from ..support.polling import polled
+from ..support.written import Written
 
 MAX_VARIABLES = 10_000_000
 

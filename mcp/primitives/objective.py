@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from typing import Any, TypeVar
 
+from ..combinator import curried_combinator
 from ..context import Context, primitive
-from ..currying import curried_combinator
 from ..expressions.terms import Term, TermLike, term
 from ..monad import Search, pure
 from .notes import AT_OBJECTIVE

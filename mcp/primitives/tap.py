@@ -3,8 +3,8 @@
 from collections.abc import Callable
 from typing import Any
 
+from ..combinator import curried_combinator
 from ..context import Context, primitive
-from ..currying import curried_combinator
 from ..monad import Search, pure, require_function
 
 

@@ -5,12 +5,12 @@ from collections.abc import Callable
 from typing import Any, TypeVar
 
 from ..context import Context, Primitive, SearchVariable
-from ..discarded import warn_if_discarded
 from ..expressions.arguments import nested_terms
 from ..expressions.terms import Expr
 from ..handover import consult_unless_it_can_wait
 from ..monad import Search, pure, require_function
-from ..written import in_current_combinator
+from ..support.discarded import warn_if_discarded
+from ..support.written import in_current_combinator
 
 A = TypeVar("A")
 

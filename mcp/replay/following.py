@@ -11,8 +11,8 @@ from ..errors import Inconsistent
 from ..interpreters.loop import Loop
 from ..interpreters.node import TreeNode
 from ..interpreters.scopes import Scope
-from ..linked import items
 from ..monad import Pure, Search
+from ..support.linked import items
 from .fingerprints import fingerprint, look_of
 from .packing import unpack
 from .paths import Chosen, Ended, Posted, Route, Setting, Step, Visit

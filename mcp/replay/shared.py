@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 from ..context import SearchVariable
 from ..interpreters.node import TreeNode
 from ..interpreters.scopes import Instance, Scope, overrides
-from ..linked import items
+from ..support.linked import items
 from .packing import pack
 from .paths import Setting
 from .tracking import TrackedNode

@@ -16,10 +16,10 @@ from ..expressions.flat import Flat
 from ..expressions.terms import Constraint, Term, Variable
 from ..generators import Pause
 from ..interpreters.node import TreeNode
-from ..linked import Linked, items
 from ..monad import Choice, Pure, Search
 from ..protocol import Stats
 from ..solvers.native import Subtree
+from ..support.linked import Linked, items
 from .fingerprints import fingerprint, look_of, sets_looped_over
 from .packing import pack
 from .paths import START, Chosen, Later, Path, Posted, Visit

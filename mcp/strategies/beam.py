@@ -6,7 +6,7 @@ import heapq
 from collections.abc import Sequence
 from typing import TypeVar, Unpack
 
-from ..currying import curried
+from ..combinator import curried
 from ..expressions.terms import integer
 from ..interpreters.queues import Queue
 from ..monad import Search

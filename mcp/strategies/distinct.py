@@ -4,7 +4,7 @@ from collections.abc import Callable, Hashable
 from dataclasses import dataclass
 from typing import Any
 
-from ..currying import curried_combinator
+from ..combinator import curried_combinator
 from ..monad import Search, fail, require_function
 from ..protocol import SUCCESS, Go, Node, Status, Transformer
 

@@ -16,9 +16,9 @@ from ..monad import Search, pure
 from ..primitives.base_search import base_search
 from ..primitives.branch_fractional import branch_fractional
 from ..primitives.variables import assign, let
+from ..support.written import current_combinator, within
 from ..transformers.ifthenelse import ifthenelse
 from ..transformers.limits import limit
-from ..written import current_combinator, within
 from .restarts import geom_restart, luby_restart
 from .solver_search import Values, by_the_solver
 from .warm_start import HINTED

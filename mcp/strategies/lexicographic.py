@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Sequence
 from typing import Any
 
-from ..currying import curried_combinator
+from ..combinator import curried_combinator
 from ..expressions.arguments import terms
 from ..expressions.evaluate import has_reals
 from ..expressions.terms import Constraint, Expr, Term, TermLike

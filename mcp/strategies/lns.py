@@ -9,8 +9,8 @@ from math import inf
 from random import Random
 from typing import Any
 
+from ..combinator import curried_combinator
 from ..context import Context, primitive
-from ..currying import curried_combinator
 from ..expressions.arguments import conjunction, flat, in_shape, ordered, shape_of, terms
 from ..expressions.evaluate import has_reals
 from ..expressions.functions import lb, ub
@@ -21,10 +21,10 @@ from ..primitives.constraints import cheap_to_bound, post_here
 from ..primitives.notes import optimiser
 from ..primitives.objective import objective
 from ..primitives.variables import assign, let
+from ..support.written import in_current_combinator
 from ..transformers.limits import limit
 from ..transformers.post import post
 from ..transformers.statistics import failures
-from ..written import in_current_combinator
 from .neighbourhoods import Experience, favoured
 from .rounds import Round
 from .shared import shared_solution, without_shared_bound

@@ -13,10 +13,10 @@ from typing import Any
 from ..context import Context, primitive
 from ..expressions.functions import all_of, any_of, not_, ub
 from ..expressions.terms import Constraint
-from ..linked import Linked, items
 from ..monad import Search, fail
 from ..primitives.constraints import post_here
 from ..protocol import PRUNED, Node, Status, Stop, Transformer
+from ..support.linked import Linked, items
 from ..transformers.ifthenelse import ifthenelse
 
 

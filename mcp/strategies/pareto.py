@@ -10,8 +10,8 @@ from math import inf
 from operator import le, lt
 from typing import Any
 
+from ..combinator import curried_combinator
 from ..context import Context, primitive
-from ..currying import curried_combinator
 from ..errors import Unsupported
 from ..expressions.evaluate import has_reals
 from ..expressions.terms import Expr, TermLike

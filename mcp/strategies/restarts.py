@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from ..currying import curried_combinator
+from ..combinator import curried_combinator
 from ..expressions.arguments import require_positive
 from ..expressions.terms import Expr
 from ..monad import Search

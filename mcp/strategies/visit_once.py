@@ -5,12 +5,12 @@ from collections.abc import Hashable
 from types import FunctionType
 from typing import Any, NamedTuple
 
+from ..combinator import combinator
 from ..context import Context, primitive
 from ..expressions.arguments import shape_of
 from ..expressions.evaluate import program
 from ..expressions.terms import Expr
 from ..monad import Search, guard
-from ..naming import combinator
 from ..primitives.notes import PRIORITY, Ranked
 from ..protocol import StatisticReading
 

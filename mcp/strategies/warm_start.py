@@ -4,8 +4,8 @@ from collections.abc import Callable, Iterable, Sequence
 from functools import partial
 from typing import Any
 
+from ..combinator import curried_combinator
 from ..context import Context, branch, primitive
-from ..currying import curried_combinator
 from ..expressions.arguments import flat, is_lookup, ordered, shape_of
 from ..expressions.evaluate import has_reals
 from ..expressions.functions import all_of, lb, ub

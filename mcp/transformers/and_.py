@@ -3,10 +3,10 @@
 from collections.abc import Iterable
 from typing import TypeVar
 
+from ..combinator import combinator
 from ..expressions.arguments import ordered
-from ..linked import Linked, items
 from ..monad import Search, pure, require_searches
-from ..naming import combinator
+from ..support.linked import Linked, items
 
 A = TypeVar("A")
 

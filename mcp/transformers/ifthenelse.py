@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Any
 
-from ..currying import binary_combinator
+from ..combinator import binary_combinator
 from ..expressions.terms import Constraint, constraint
 from ..monad import Search
 from ..protocol import Go, Node, Transformer

@@ -5,12 +5,12 @@ from math import inf
 from operator import add, mul
 from typing import Any, TypeVar
 
-from ..currying import binary_combinator, curried_combinator
+from ..combinator import binary_combinator, curried_combinator
 from ..expressions.arguments import require_positive
 from ..expressions.terms import Expr, TermLike, term
 from ..monad import Named, Search, prune, require_function, require_search
 from ..primitives.variables import assign, let
-from ..written import current_combinator, within
+from ..support.written import current_combinator, within
 from .ifthenelse import ifthenelse
 from .limits import limit
 from .portfolio import portfolio

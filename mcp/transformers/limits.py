@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from ..currying import binary_combinator, curried_combinator
+from ..combinator import binary_combinator, curried_combinator
 from ..expressions.terms import Constraint, TermLike
 from ..monad import Search, fail, prune
 from .ifthenelse import ifthenelse

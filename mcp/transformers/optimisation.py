@@ -3,7 +3,7 @@
 from math import inf
 from typing import Any, TypeVar
 
-from ..currying import binary_combinator, curried_combinator
+from ..combinator import binary_combinator, curried_combinator
 from ..errors import Unsupported
 from ..expressions.evaluate import has_reals
 from ..expressions.functions import lb, minimum, ub

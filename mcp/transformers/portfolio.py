@@ -4,8 +4,8 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import TypeVar
 
+from ..combinator import combinator
 from ..monad import Search, prune, require_searches
-from ..naming import combinator
 from ..protocol import PRUNED, Node, Status, Stop, Transformer
 
 A = TypeVar("A")

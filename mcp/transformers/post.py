@@ -4,14 +4,14 @@ import sys
 from dataclasses import dataclass
 from typing import Any, TypeVar, overload
 
-from ..discarded import warn_if_discarded
 from ..expressions.arguments import Constraints, conjunction
 from ..expressions.evaluate import program
 from ..expressions.terms import Constraint, Expr, note_place
 from ..monad import Named, Search, pure, require_search
 from ..primitives.constraints import post_here
 from ..protocol import Node, Post, Transformer
-from ..written import part_of
+from ..support.discarded import warn_if_discarded
+from ..support.written import part_of
 
 A = TypeVar("A")
 _NO_SEARCH: Any = object()

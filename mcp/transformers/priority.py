@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Any
 
-from ..currying import curried_combinator
+from ..combinator import curried_combinator
 from ..expressions.terms import Expr, Term, TermLike, term
 from ..monad import Search, pure
 from ..primitives.notes import if_ranked

@@ -3,8 +3,8 @@
 from dataclasses import dataclass
 from typing import Any
 
+from ..combinator import curried_combinator
 from ..context import Context, primitive
-from ..currying import curried_combinator
 from ..expressions.terms import Constraint, constraint
 from ..monad import Search, prune
 from ..protocol import PRUNED, Again, Go, Node, Status, Stop, Transformer

@@ -7,7 +7,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from typing import Any, ClassVar
 
-from ...polling import polled
+from ...support.polling import polled
 from .. import operators as ops
 from ..arguments import terms
 from ..builder import Builder

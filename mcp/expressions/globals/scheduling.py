@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from itertools import accumulate, combinations, compress
 from typing import Any
 
-from ...polling import polled
+from ...support.polling import polled
 from .. import operators as ops
 from ..builder import Builder, Literal, Signed, negation
 from ..functions import all_of, any_of, implies, not_

@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 from ...errors import Unsupported
 from ...expressions import ranges as sets
 from ...expressions.ranges import Ranges
-from ...polling import Poll, polled
+from ...support.polling import Poll, polled
 from ..exclusions import Row, extensible
 from .layers import Interval, Layer
 from .library import helper

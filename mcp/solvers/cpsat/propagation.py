@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 
 from ...expressions.flat import Flat
-from ...polling import Poll, polled
+from ...support.polling import Poll, polled
 from ..exclusions import extensible
 from ..fd import FdSolver
 from ..interface import State

@@ -12,7 +12,7 @@ from math import ceil, inf, isfinite
 from typing import Any, NamedTuple
 
 from ...errors import Unsupported
-from ...polling import Poll
+from ...support.polling import Poll
 from ..background import BackgroundSolve
 from ..exclusions import Bounds, Row, halving
 from ..own_search import Outcome, Result, SearchInCalls, Task

@@ -10,7 +10,7 @@ from ...errors import Unsupported
 from ...expressions import ranges as sets
 from ...expressions.flat import FALSE, Flat
 from ...expressions.ranges import Ranges
-from ...polling import Poll
+from ...support.polling import Poll
 from ..exclusions import Exclusions, Row
 from ..interface import Decision, State, refusal
 from ..own_search import OwnSearch, Task

@@ -7,7 +7,7 @@ from functools import lru_cache
 
 from ...expressions import ranges as sets
 from ...expressions.ranges import Ranges
-from ...polling import polled
+from ...support.polling import polled
 from . import domain
 from .domain import Domain
 from .store import Conflict, Propagator, Store, Watchers

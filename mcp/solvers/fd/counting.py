@@ -6,7 +6,7 @@ from bisect import bisect_left, bisect_right
 from collections.abc import Iterable, Sequence
 
 from ...expressions import ranges as sets
-from ...polling import polled
+from ...support.polling import polled
 from . import domain
 from .domain import Domain
 from .store import Propagator, Store, Watchers

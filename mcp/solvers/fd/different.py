@@ -6,7 +6,7 @@ from collections.abc import Iterable, Sequence
 
 from ...expressions import ranges as sets
 from ...expressions.ranges import Ranges
-from ...polling import Poll, polled
+from ...support.polling import Poll, polled
 from . import domain
 from .store import Conflict, Propagator, Store, Watchers
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
 
-from ...polling import polled
+from ...support.polling import polled
 from . import domain
 from .domain import Domain
 from .store import Propagator, Store, Watchers

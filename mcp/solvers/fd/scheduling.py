@@ -6,7 +6,7 @@ from collections import Counter
 from collections.abc import Iterable, Sequence
 from itertools import accumulate, compress
 
-from ...polling import polled
+from ...support.polling import polled
 from .store import Conflict, Propagator, Store, Watchers
 
 Window = tuple[int, int, int, int]  # earliest start, latest start, duration, the start's variable

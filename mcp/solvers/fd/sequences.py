@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable, Sequence
 
 from ...expressions import ranges as sets
-from ...polling import polled
+from ...support.polling import polled
 from . import domain
 from .store import Conflict, Propagator, Store, Watchers
 

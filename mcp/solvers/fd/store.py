@@ -14,7 +14,7 @@ from collections.abc import Callable, Iterable, Sequence
 from ...errors import TimeUp
 from ...expressions import ranges as sets
 from ...expressions.ranges import Ranges
-from ...polling import polled
+from ...support.polling import polled
 from . import domain
 from .domain import Domain
 

@@ -14,7 +14,7 @@ from typing import Any, NamedTuple
 import highspy
 import numpy as np
 
-from ...polling import polled
+from ...support.polling import polled
 from ..background import BackgroundSolve
 from ..own_search import Outcome, Result, SearchInCalls, Task
 from ..trailing_search import SearchingState

@@ -1,20 +1,46 @@
 # mypy: disable-error-code="overload-overlap"
-"""Currying for the functions whose last argument is a search, with types that follow it."""
+"""What makes a function a combinator: it prints under its own name, and it may be curried."""
 
 from __future__ import annotations
 
+import functools
 import inspect
 from collections.abc import Callable
-from typing import Any, Concatenate, Protocol, TypeVar, TypeVarTuple, overload
+from typing import Any, Concatenate, ParamSpec, Protocol, TypeVar, TypeVarTuple, overload
 
 from toolz import curry
 
-from .monad import Search, require_search
-from .naming import combinator
+from .monad import Named, Search, require_function, require_search
+from .support.written import Option, current_combinator, within
 
 A = TypeVar("A")
 B = TypeVar("B")
+P = ParamSpec("P")
 Leading = TypeVarTuple("Leading")
+
+
+def combinator(function: Callable[P, Search[A]]) -> Callable[P, Search[A]]:
+    """Name a function that builds a search. `repr`, errors and the explorer then use that name.
+
+    >>> from mcp import limit, pure, solutions
+    >>> @combinator
+    ... def twice(s):
+    ...     return limit(solutions < 2, s)
+    >>> twice(pure(1))
+    twice(pure(1))
+    """
+    name = getattr(require_function(function, "combinator"), "__name__", "combinator")
+
+    @functools.wraps(function)
+    def build(*args: P.args, **kwargs: P.kwargs) -> Search[A]:
+        written = name, *args, *map(Option._make, kwargs.items())
+        search = within(current_combinator() or written, lambda: function(*args, **kwargs))
+        return Named(require_search(search, f"what {name} returns"), written)
+
+    return build
+
+
+# Currying, for the functions whose last argument is a search, with types that follow it.
 
 
 class _Curried(curry):  # type: ignore[misc]

@@ -7,7 +7,7 @@ import time
 from math import inf
 from typing import Any
 
-from .engine import Engine
+from ..engine import Engine
 
 _SECONDS_BETWEEN_UPDATES = 0.1
 _SHARE_FOR_BOUNDS = 0.02  # of the time: a bound reads every open node
