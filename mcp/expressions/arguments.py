@@ -1,45 +1,162 @@
-"""Checks the collections that users give to constraints and searches."""
+"""Reads the terms and constraints that users give to constraints and searches."""
 
 from __future__ import annotations
 
 import reprlib
 from collections.abc import Callable, Iterable, Mapping
+from itertools import accumulate
 from math import inf
-from typing import Any, TypeAlias, TypeGuard, TypeVar
+from typing import Any, TypeAlias
 
+from .containers import (
+    Cells,
+    as_lists,
+    cells,
+    is_array,
+    is_collection,
+    is_lookup,
+    is_missing,
+    is_ragged,
+    labels_of,
+    listed,
+    refilled,
+    require_one_order,
+    shape_of,
+)
 from .operators import AND
-from .terms import Call, Constraint, Expr, Term, TermLike, constraint, integer, is_array, term
-
-A = TypeVar("A")
+from .terms import Call, Constraint, Expr, Term, TermLike, Variable, constraint, integer, term
 
 Constraints: TypeAlias = "Constraint | Iterable[Constraints]"
 
+_READY = frozenset({int, bool, Call, Variable})  # the commonest types that are terms as they are
+
+
+class Terms:
+    """The expressions and numbers in a list, nested lists, an array or a data frame.
+
+    `owner` is the function that they were given to, for error messages. Where they may come in
+    `any_order`, a set will do.
+
+    >>> xs = Terms([[1, 2, 3], [4, 5, 6]], "my_search")
+    >>> xs.items, xs.shape
+    ((1, 2, 3, 4, 5, 6), (2, 3))
+    >>> xs.matched([[7, None, 9.0], [0, 0, 0]], "hint")
+    (7, None, 9, 0, 0, 0)
+    """
+
+    items: tuple[Term, ...]
+    """Row by row."""
+    shape: tuple[int, ...]
+    """`(n,)` for a flat list of `n` items, and also for rows of unequal lengths."""
+
+    def __init__(self, things: Iterable[Any], owner: str, *, any_order: bool = False) -> None:
+        self._owner, self._labels = owner, labels_of(things)
+        self._cells = cells(things, owner, any_order=any_order)
+        self.items, self.shape = _as_terms(self._cells.items, owner), self._cells.shape
+
+    @property
+    def is_flat(self) -> bool:
+        """Is it one row? Then `shaped` changes nothing."""
+        return len(self.shape) == 1 and not self._cells.rows
+
+    def shaped(self, values: tuple[Any, ...]) -> Any:
+        """A value for each item, as a tuple for one dimension and as an array for more.
+
+        Rows of unequal lengths give a tuple for each row.
+        """
+        if len(self.shape) > 1:
+            return in_shape(self.shape, values)
+        return tuple(values) if self.is_flat else refilled(self._cells, iter(values))
+
+    def matched(self, values: Any, name: str) -> tuple[Term | None, ...]:
+        """A value for each item, or None where it is missing. A whole float becomes an integer.
+
+        `values` is flat, or arranged as the items were, or a dictionary keyed by them. `name` is
+        the argument that it was given for.
+        """
+        place = f"`{name}` of {self._owner}"
+        if not is_collection(values):
+            raise TypeError(f"{place} must be a list of values, not {reprlib.repr(values)}")
+        labels = labels_of(values)
+        if isinstance(values, Mapping):
+            found = self._looked_up(values, place)
+        elif len(labels) == 1 and any(isinstance(label, Expr) for label in labels[0]):
+            found = self._looked_up(dict(zip(labels[0], as_lists(values), strict=True)), place)
+        else:
+            require_one_order(self._owner, {"the variables": self._labels, f"`{name}`": labels})
+            found = self._by_place(cells(values, place), place)
+        return tuple([v if type(v) is int else _value_or_none(v, place) for v in found])
+
+    def _looked_up(self, values: Mapping[Any, Any], place: str) -> Iterable[Any]:
+        known = {e for e in self.items if isinstance(e, Expr)}
+        for key in values:
+            if not isinstance(key, Expr):
+                raise TypeError(
+                    f"{place} has the key {reprlib.repr(key)}, which is no variable: key the "
+                    "dictionary by the variables, or pass .values() if they are in the same order"
+                )
+            if key not in known:
+                raise ValueError(
+                    f"{place} has a value for {key!r}, which {self._owner} was not given"
+                )
+        return map(values.get, self.items)
+
+    def _by_place(self, values: Cells, place: str) -> Iterable[Any]:
+        if len(values.items) != len(self.items):
+            raise ValueError(
+                f"{place} has {len(values.items)} values for {len(self.items)} variables: "
+                "write None to leave one open"
+            )
+        if not _line_up(values, self._cells):
+            raise ValueError(
+                f"{place} has {_arrangement(values)}, "
+                f"but the variables have {_arrangement(self._cells)}"
+            )
+        return values.items
+
+
+def _line_up(a: Cells, b: Cells) -> bool:
+    """Can the rows of one be the rows of the other? A flat list fits any rows."""
+    if is_ragged(a) or is_ragged(b):
+        ends_a, ends_b = (set(accumulate(_row_lengths(one))) - {0} for one in (a, b))
+        return ends_a <= ends_b or ends_b <= ends_a
+    shape_a, shape_b = ([size for size in one.shape if size != 1] for one in (a, b))
+    return shape_a == shape_b or len(shape_a) < 2 or len(shape_b) < 2
+
+
+def _row_lengths(found: Cells) -> list[int]:
+    return [1 if row is None else len(row.items) for row in found.rows]
+
+
+def _arrangement(found: Cells) -> str:
+    if is_ragged(found):
+        return f"rows of lengths {reprlib.repr(_row_lengths(found))}"
+    return f"the shape {found.shape}"
+
+
+def _value_or_none(thing: Any, place: str) -> Term | None:
+    if is_missing(as_lists(thing) if is_array(thing) else thing):
+        return None
+    found = term(thing, place)
+    return int(found) if isinstance(found, float) and found.is_integer() else found
+
+
+def _as_terms(items: Iterable[Any], owner: str) -> tuple[Term, ...]:
+    return tuple([item if type(item) in _READY else term(item, owner) for item in items])
+
 
 def terms(things: Iterable[TermLike], owner: str, *, any_order: bool = False) -> tuple[Term, ...]:
-    """The items as terms.
-
-    Where they may come in `any_order`, a set will do, and so will arrays and lists of any shape.
-    """
-    if isinstance(things, Expr) or not isinstance(things, Iterable):
-        raise TypeError(f"{owner} takes a list, not {reprlib.repr(things)}: write {owner}([x, y])")
-    if is_lookup(things):
-        raise TypeError(f"{owner} would use the keys of this dictionary: pass its .values()")
-    if len(shape_of(things)) > 1:
-        if not any_order:
-            raise TypeError(
-                f"{owner} takes a list, not an array of shape {shape_of(things)}: "
-                "pass one row, or all of them with .ravel()"
-            )
-        things = flat(things)
-    found: list[Term] = []
-    for thing in things if any_order else ordered(things, owner):
-        if isinstance(thing, Expr):
-            found.append(thing)
-        elif any_order and (isinstance(thing, list | tuple) or shape_of(thing)):
-            found += terms(thing, owner, any_order=True)  # type: ignore[arg-type]
-        else:
-            found.append(term(thing))
-    return tuple(found)
+    """The items of one row, as terms. Where they may come in `any_order`, any shape will do."""
+    row = listed(things, owner, any_order=any_order)
+    if _READY.issuperset(map(type, row)) and (row or any_order):
+        return tuple(row)
+    found = cells(row, owner, any_order=any_order)
+    if not any_order and (found.rows or len(shape_of(things)) > 1):
+        raise TypeError(
+            f"{owner} takes a flat list, not one with {_arrangement(found)}: "
+            "pass one row, or all of them with numpy.ravel"
+        )
+    return _as_terms(found.items, owner)
 
 
 def constraints(things: Iterable[Constraint], owner: str) -> tuple[Constraint, ...]:
@@ -54,52 +171,20 @@ def conjunction(thing: Any, owner: str) -> Constraint:
     """A constraint, or all those in a list or an array."""
     if type(thing) is Call and thing._is_constraint:
         return thing
-    return constraint(thing, owner) if _is_single(thing) else Call(AND, constraints(thing, owner))
-
-
-def _is_single(thing: object) -> bool:
-    """Is it no collection? A text and a search can be iterated over, but are just mistakes."""
-    if isinstance(thing, Expr) or not isinstance(thing, Iterable):
-        return True
-    return isinstance(thing, str) or hasattr(thing, "bind")
-
-
-def shape_of(thing: Any) -> tuple[int, ...]:
-    """The shape of a NumPy array, and `()` for anything else."""
-    return thing.shape if is_array(thing) else ()
-
-
-def flat(things: Any) -> Any:
-    """The items of an array of any shape, row by row. Anything else stays as it is."""
-    return things.flat if shape_of(things) else things
-
-
-def ordered(things: Iterable[A], owner: str) -> Iterable[A]:
-    if isinstance(things, set | frozenset) and len(things) > 1:
-        raise TypeError(
-            f"the place of each item matters to {owner}, and a set has no order: pass a list"
-        )
-    return things
-
-
-def is_lookup(things: object) -> TypeGuard[Mapping[Any, Any]]:
-    """Is it a dictionary such as `x[nurse, day]`? One keyed by variables stands for its keys."""
-    return isinstance(things, Mapping) and bool(things) and not any(map(_has_expression, things))
-
-
-def _has_expression(key: object) -> bool:
-    return isinstance(key, Expr) or (isinstance(key, tuple) and any(map(_has_expression, key)))
+    if is_collection(thing):
+        return Call(AND, constraints(thing, owner))
+    return constraint(thing, owner)
 
 
 def nested_terms(things: Any, owner: str) -> Any:
     """A term, or tuples and dictionaries of them: a copy, safe from the user's later changes."""
     if _is_plain(things):
         return things
-    if _is_single(things):
-        return term(things)
+    if not is_collection(things):
+        return term(things, owner)
     if is_lookup(things) or (isinstance(things, Mapping) and not things):
         return {key: nested_terms(thing, owner) for key, thing in things.items()}
-    items = tuple(nested_terms(thing, owner) for thing in ordered(things, owner))
+    items = tuple(nested_terms(thing, owner) for thing in listed(things, owner))
     if len(shape := shape_of(things)) > 1 and hasattr(things, "_is_of_expressions"):
         items = _Rows(items)
         items.shape = shape

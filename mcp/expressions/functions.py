@@ -8,6 +8,7 @@ from typing import Any, SupportsIndex
 from . import operators as ops
 from . import ranges
 from .arguments import constraints, terms
+from .containers import is_array
 from .evaluate import interval, program
 from .operators import Interval, Operator
 from .terms import (
@@ -24,7 +25,6 @@ from .terms import (
     constraint,
     for_each_item,
     integer,
-    is_array,
     term,
 )
 from .ufuncs import replaces

@@ -6,12 +6,12 @@ import math
 import numbers
 import operator
 import reprlib
-import sys
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from types import FrameType
 from typing import TYPE_CHECKING, Any, NoReturn, SupportsIndex, TypeAlias
 
 from . import operators as ops
+from .containers import as_lists, is_array, is_missing
 from .operators import Number, Operator
 
 # What an expression holds somewhere inside it, as the bits of `Expr._flags`.
@@ -246,8 +246,8 @@ class Reading(Expr):
         raise NotImplementedError
 
 
-def term(thing: object) -> Term:
-    """`thing` as an expression or a plain Python number."""
+def term(thing: object, owner: str = "") -> Term:
+    """`thing` as an expression or a plain Python number. An error names the `owner`."""
     if type(thing) is int or isinstance(thing, Expr) or type(thing) is bool:
         return thing
     if isinstance(thing, numbers.Integral):
@@ -256,8 +256,12 @@ def term(thing: object) -> Term:
         return bool(thing)
     if isinstance(thing, numbers.Real) and thing == thing:
         return float(thing)
+    if _is_lone_cell(thing):
+        return term(as_lists(thing), owner)
     advice = ": bind it first, as in `x = yield int_var(0, 9)`" if hasattr(thing, "bind") else ""
-    raise TypeError(f"expected a number or an expression, not {reprlib.repr(thing)}{advice}")
+    raise TypeError(
+        f"{owner} expected a number or an expression, not {_described(thing)}{advice}".lstrip()
+    )
 
 
 def constraint(thing: object, owner: str) -> Constraint:
@@ -300,16 +304,22 @@ def place_of(c: Term) -> str:
     return f", posted at {place[0]}, line {place[1]}" if place else ""
 
 
-def is_array(thing: object) -> bool:
-    """Is it a NumPy array? Nothing is, until somebody has loaded NumPy."""
-    return isinstance(thing, getattr(sys.modules.get("numpy"), "ndarray", ()))
-
-
 def for_each_item(function: Callable[..., Expr], *operands: object) -> Expr:
     """`function`, item by item, where some operands are arrays. The result is one too."""
     from .arrays import elementwise
 
     return elementwise(function, *operands)  # type: ignore[no-any-return]
+
+
+def _is_lone_cell(thing: object) -> bool:
+    """Is it an array of no dimensions? That stands for its one item."""
+    return is_array(thing) and getattr(thing, "ndim", None) == 0
+
+
+def _described(thing: object) -> str:
+    if is_missing(thing):
+        return f"{thing} (a missing or masked value)"
+    return reprlib.repr(thing)
 
 
 def _is_numpy_bool(thing: object) -> bool:

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from ..context import SearchVariable
-from ..expressions.arguments import is_lookup, ordered, shape_of
+from ..expressions.containers import is_lookup, ordered, shape_of
 from ..expressions.evaluate import leaves
 from ..expressions.functions import DomainReading
 from ..expressions.terms import Constraint, Expr, Term, Variable, term

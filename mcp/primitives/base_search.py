@@ -3,10 +3,9 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Sequence
-from functools import partial
 
 from ..context import Context, Primitive, labelling
-from ..expressions.arguments import flat, in_shape, shape_of, terms
+from ..expressions.arguments import Terms
 from ..expressions.terms import Constraint, TermLike, Variable
 from ..heuristics.choices import Least, Prefer, entries
 from ..heuristics.scoring import Scoring
@@ -37,11 +36,11 @@ def base_search(
     >>> list(dfs(int_vars(2, 0, 1) >> (lambda xs: base_search(xs, val="max"))))
     [(1, 1), (1, 0), (0, 1), (0, 0)]
     """
-    es = terms(flat(xs), "base_search")
-    shape = shape_of(xs) or (len(es),)
+    given = Terms(xs, "base_search")
+    es, shape = given.items, given.shape
     options = {"var": (var, "input_order"), "val": (val, "min")}
     options["last_conflict"] = last_conflict, False  # type: ignore[assignment]
-    changed = [Option(name, given) for name, (given, usual) in options.items() if given != usual]
+    changed = [Option(name, one) for name, (one, usual) in options.items() if one != usual]
     var, val = _checked(var, val, shape)
 
     # Variables tie a search to their run, where it may start at many nodes: so keep the set-up.
@@ -53,7 +52,7 @@ def base_search(
         if kept:
             return kept[0]
         search = _prepare(node, variables, shape, var, val, last_conflict)
-        search = search if len(shape) == 1 else search.map(partial(in_shape, shape))
+        search = search if given.is_flat else search.map(given.shaped)
         if is_reusable:
             kept.append(search)
         return search

@@ -2,12 +2,11 @@
 
 import math
 from collections.abc import Iterable
-from functools import partial
 from typing import Any
 
 from ..context import Context, Primitive, labelling
 from ..errors import Unsupported
-from ..expressions.arguments import flat, in_shape, shape_of, terms
+from ..expressions.arguments import Terms
 from ..expressions.terms import TermLike
 from ..monad import Search
 from ..solvers.interface import Decision, Picker, State
@@ -21,10 +20,10 @@ def branch_fractional(xs: Iterable[TermLike]) -> Search[tuple[Any, ...]]:
     The child on the nearer side comes first. At an integral point it goes on until all are fixed,
     so it is complete. Under `bab` those last siblings fail at once.
     """
-    shape, es = shape_of(xs), terms(flat(xs), "branch_fractional")
+    given = Terms(xs, "branch_fractional")
 
     def start(node: Context) -> Search[tuple[Any, ...]]:
-        variables = node.variables_for(es)
+        variables = node.variables_for(given.items)
         if not node.consult().has_relaxation:
             raise Unsupported("branch_fractional needs a linear relaxation: use base_search here")
         integers = [x.index for x in variables if x.kind is not float]
@@ -42,6 +41,6 @@ def branch_fractional(xs: Iterable[TermLike]) -> Search[tuple[Any, ...]]:
             return (0, down, up) if point - cut <= 0.5 else (0, up, down)
 
         search = labelling(variables, Picker(pick))
-        return search.map(partial(in_shape, shape)) if len(shape) > 1 else search
+        return search if given.is_flat else search.map(given.shaped)
 
-    return Primitive(start, ("branch_fractional", list(es)), has_no_callbacks=True)
+    return Primitive(start, ("branch_fractional", list(given.items)), has_no_callbacks=True)

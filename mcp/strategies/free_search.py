@@ -8,7 +8,7 @@ from math import inf
 
 from .. import handover
 from ..context import Context, Primitive, branch, primitive
-from ..expressions.arguments import flat, in_shape, shape_of, terms
+from ..expressions.arguments import Terms
 from ..expressions.functions import lb
 from ..expressions.terms import Expr, TermLike, Variable
 from ..heuristics.choices import prefer
@@ -35,7 +35,8 @@ def free_search(xs: Iterable[TermLike]) -> Search[Values]:
     >>> sorted(dfs(int_vars(2, 0, 1) >> free_search))
     [(0, 0), (0, 1), (1, 0), (1, 1)]
     """
-    es, shape = terms(flat(xs), "free_search"), shape_of(xs)
+    given = Terms(xs, "free_search")
+    es = given.items
 
     def start(node: Context) -> Search[Values]:
         if handover.has_own_search(node):
@@ -55,7 +56,7 @@ def free_search(xs: Iterable[TermLike]) -> Search[Values]:
 
     written = "free_search", list(es)
     search = Primitive(partial(within, current_combinator() or written, start), written, True)
-    return search if len(shape) <= 1 else search.map(partial(in_shape, shape))
+    return search if given.is_flat else search.map(given.shaped)
 
 
 def _improving(xs: Sequence[Variable], cost: Variable, hint: Sequence[object]) -> Search[Values]:

@@ -11,7 +11,8 @@ from typing import Any
 
 from ..combinator import curried_combinator
 from ..context import Context, primitive
-from ..expressions.arguments import conjunction, flat, in_shape, ordered, shape_of, terms
+from ..expressions.arguments import Terms, conjunction
+from ..expressions.containers import ordered
 from ..expressions.evaluate import has_reals
 from ..expressions.functions import lb, ub
 from ..expressions.terms import Call, Expr, Term, TermLike, term
@@ -57,12 +58,12 @@ def lns(
     if callable(neighbourhoods):
         raise TypeError("lns takes a list of neighbourhoods: write neighbourhoods=[f]")
     fs = tuple(require_function(f, "lns") for f in ordered(neighbourhoods or (), "lns"))
-    es = terms(flat(xs), "lns", any_order=not fs and initial is None)
-    hint = None if initial is None else post_here(_equal_to(es, initial))
+    given = Terms(xs, "lns", any_order=not fs and initial is None)
+    hint = None if initial is None else _equal_to(given.items, given.matched(initial, "initial"))
     cost = -term(obj) if maximize else term(obj)
 
     def search(bounded: Term, best: Expr, cutoff: Expr, current: Expr) -> Search[Any]:
-        problem = _Problem(cost, bounded, es, shape_of(xs), s, fs, keep, term(budget))
+        problem = _Problem(cost, bounded, given.items, given.shaped, s, fs, keep, term(budget))
         return _Rounds(problem, best, cutoff, current).beginning(hint)
 
     def with_variables(bounded: Term) -> Search[Any]:
@@ -78,15 +79,19 @@ def lns(
     )
 
 
-def _equal_to(es: Sequence[Term], initial: Iterable[TermLike | None]) -> Any:
-    if isinstance(initial, Expr) or not isinstance(initial, Iterable):
-        raise TypeError(f"`initial` must be a list of values, one for each of xs, not {initial!r}")
-    values = list(ordered(flat(initial), "lns"))
-    if len(values) != len(es):
-        raise ValueError(f"`initial` has {len(values)} values for {len(es)} variables")
-    return conjunction(
-        [e == term(v) for e, v in zip(es, values, strict=True) if v is not None], "lns"
-    )
+def _equal_to(es: Sequence[Term], values: Sequence[Term | None]) -> Search[None]:
+    pairs = [(e, v) for e, v in zip(es, values, strict=True) if v is not None]
+
+    def is_possible(node: Context, e: Term, v: Term) -> bool:
+        lo, hi = node.eval((lb(e), ub(e)))
+        return isinstance(v, Expr) or (lo <= v <= hi and (v % 1 == 0 or has_reals(e)))
+
+    def step(node: Context) -> Search[None]:
+        if not all(is_possible(node, e, v) for e, v in pairs):
+            return fail  # the solver might refuse such a value
+        return post_here(conjunction([e == v for e, v in pairs], "lns"))
+
+    return primitive(step)
 
 
 @dataclass(frozen=True, eq=False)
@@ -94,7 +99,7 @@ class _Problem:
     cost: Term
     bounded: Term  # equal to the cost, and cheap to bound
     es: tuple[Term, ...]
-    shape: tuple[int, ...]
+    shaped: Callable[[tuple[Any, ...]], Any]
     s: Search[Any]
     neighbourhoods: tuple[Neighbourhood, ...]
     keep: float
@@ -204,8 +209,7 @@ class _Rounds:
     def adaptive(self, node: Context, progress: _Progress, best: float) -> Search[Any]:
         place = favoured(progress.experiences, node.random)
         size, values = progress.experiences[place].size, node.eval(self.current)
-        if len(self.problem.shape) > 1:
-            values = in_shape(self.problem.shape, values)
+        values = self.problem.shaped(values)
         kept = _kept(self.problem.neighbourhoods[place], values, size, node.random)
 
         def learned(was_cut: bool, has_improved: bool) -> tuple[Experience, ...]:

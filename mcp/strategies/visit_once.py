@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 from ..combinator import combinator
 from ..context import Context, primitive
-from ..expressions.arguments import shape_of
+from ..expressions.containers import shape_of
 from ..expressions.evaluate import program
 from ..expressions.terms import Expr
 from ..monad import Search, guard

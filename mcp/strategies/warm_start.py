@@ -6,10 +6,10 @@ from typing import Any
 
 from ..combinator import curried_combinator
 from ..context import Context, branch, primitive
-from ..expressions.arguments import flat, is_lookup, ordered, shape_of
+from ..expressions.arguments import Terms
 from ..expressions.evaluate import has_reals
 from ..expressions.functions import all_of, lb, ub
-from ..expressions.terms import Expr, Term, Variable, term
+from ..expressions.terms import Expr, Term, Variable
 from ..monad import Search, fail, guard, pure
 from ..primitives.model import value
 from ..primitives.notes import AT_OPTIMISER, noted
@@ -113,29 +113,9 @@ def _is_within_bounds(node: Context, e: Term, v: Any) -> bool:
 
 
 def _pairs(xs: Any, values: Any) -> list[tuple[Term, Any]]:
-    """Each term with its value, from two lists or arrays, which may be nested."""
-    if shape_of(xs) and shape_of(values) and shape_of(xs) != shape_of(values):
-        raise ValueError(f"warm_start got xs of shape {xs.shape}, but values of {values.shape}")
-    es, numbers = _items(xs, "xs"), _items(values, "values")
-    if len(es) != len(numbers):
-        raise ValueError(
-            f"warm_start got {len(es)} variables but {len(numbers)} values: "
-            "write None to leave one open"
-        )
+    """Each term that has a value, with that value."""
+    given = Terms(xs, "warm_start")
+    numbers = given.matched(values, "values")
     if wrong := [v for v in numbers if isinstance(v, Expr)]:
         raise TypeError(f"the values of warm_start are numbers or None, not {wrong[0]!r}")
-    # An array of floats has NaN where a list has None.
-    given = zip(map(term, es), numbers, strict=True)
-    return [(e, term(v)) for e, v in given if v is not None and v == v]
-
-
-def _items(things: Any, name: str) -> list[Any]:
-    if isinstance(things, Expr | str) or not isinstance(things, Iterable):
-        raise TypeError(f"warm_start takes a list for {name}, not {things!r}")
-    if is_lookup(things):
-        raise TypeError(f"warm_start would use the keys of the dictionary {name}: pass .values()")
-    found = []
-    for thing in flat(ordered(things, "warm_start")):
-        is_nested = isinstance(thing, list | tuple) or shape_of(thing)
-        found += _items(thing, name) if is_nested else [thing]
-    return found
+    return [(e, v) for e, v in zip(given.items, numbers, strict=True) if v is not None]

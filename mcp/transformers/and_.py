@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from typing import TypeVar
 
 from ..combinator import combinator
-from ..expressions.arguments import ordered
+from ..expressions.containers import ordered
 from ..monad import Search, pure, require_searches
 from ..support.linked import Linked, items
 

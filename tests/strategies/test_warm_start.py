@@ -128,10 +128,10 @@ def test_a_primitive_inside_can_read_the_hint():
 @pytest.mark.parametrize(
     ("xs", "values", "error", "message"),
     [
-        ([1, 2], [1], ValueError, "2 variables but 1 values"),
+        ([1, 2], [1], ValueError, "1 values for 2 variables"),
         ([1], ["1"], TypeError, "expected a number"),
         ([1], [nodes], TypeError, "numbers or None"),
-        ([1], 1, TypeError, "takes a list for values"),
+        ([1], 1, TypeError, "`values` of warm_start must be a list"),
         ({1, 2}, [1, 2], TypeError, "a set has no order"),
         ([1], {"x": 1}, TypeError, r"pass \.values\(\)"),
         (np.zeros((2, 3)), np.zeros((3, 2)), ValueError, "shape"),

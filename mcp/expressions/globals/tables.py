@@ -7,8 +7,9 @@ from functools import cache
 from typing import SupportsIndex
 
 from .. import operators as ops
-from ..arguments import is_lookup, ordered, terms
+from ..arguments import terms
 from ..builder import Builder
+from ..containers import is_lookup, ordered
 from ..functions import all_of
 from ..terms import Constraint, Expr, TermLike, integer
 from .definition import Forms, Global, Numbers, Terms
