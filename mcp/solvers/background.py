@@ -2,17 +2,22 @@
 
 from __future__ import annotations
 
-import threading
+import atexit
+import enum
 import time
 import weakref
 from collections.abc import Callable
+from contextlib import suppress
 from queue import Empty, SimpleQueue
-from typing import Generic, TypeVar
+from typing import Any, Generic, TypeVar
+
+from .waiting import SECONDS_BETWEEN_POLLS, new_thread
 
 T = TypeVar("T")
+Solve = Callable[[Callable[[T], None]], T]
 
-_SECONDS_BETWEEN_POLLS = 0.02
-_SECONDS_TO_END = 2.0  # a solver that takes longer to notice is left to end in the background
+_SECONDS_TO_END = 0.2  # a solver that takes longer to notice is left to end in the background
+_SECONDS_TO_END_AT_EXIT = 5.0
 _SECONDS_UNATTENDED = 5.0  # nobody tells a worker process that its race is over
 
 
@@ -24,85 +29,134 @@ class BackgroundSolve(Generic[T]):
     library to end. Dropping this object stops the thread, so neither function may refer to it.
     """
 
-    def __init__(
-        self, solve: Callable[[Callable[[T], None]], T], interrupt: Callable[[], None]
-    ) -> None:
-        self._thread = _Thread(solve, interrupt)
-        self._is_awaited = False
-        self._timer: threading.Timer | None = None
-        self.stop = weakref.finalize(self, self._thread.stop)
+    def __init__(self, solve: Solve[T], interrupt: Callable[[], None]) -> None:
+        self._worker = _Worker(solve, interrupt)
+        self._is_awaited = self._is_paused = False
+        self.end_with(self)
+
+    def end_with(self, owner: object) -> None:
+        """Stop the thread when `owner` is garbage."""
+        # The callback is a C function, because Python code there would swallow a Ctrl-C.
+        self._worker.owners[id(owner)] = weakref.ref(owner, self._worker.notices.put)
 
     def next(self, poll: Callable[[], None], pauses: Callable[[], bool]) -> T | None:
         """The next item. None if `pauses` says so first, or if the search has been stopped."""
-        thread = self._thread
+        worker = self._worker
         try:
-            if self._timer:
-                self._timer.cancel()
-                self._timer.join()
-            if not self._is_awaited:
+            if self._is_paused:
+                self._is_paused = False
+                worker.notices.put(_Notice.RESUMED)
+            if not (self._is_awaited or worker.is_stopping):
                 self._is_awaited = True
-                thread.start() if thread.ident is None else thread.turns.put(None)
-            while self.stop.alive:
+                worker.go_on()
+            while not worker.is_stopping:
                 try:
-                    item = thread.items.get(timeout=_SECONDS_BETWEEN_POLLS)
+                    item = worker.items.get(timeout=SECONDS_BETWEEN_POLLS)
                 except Empty:
                     poll()
                     if pauses():
-                        self._timer = thread.stop_later(self.stop)
+                        self._is_paused = True
+                        worker.notices.put(_Notice.PAUSED)
                         return None
                 else:
                     self._is_awaited = False
                     if isinstance(item, BaseException):
                         raise item
-                    return item if self.stop.alive else None
+                    return None if worker.is_stopping else item
             return None
         except BaseException:
             self.stop()
             raise
 
+    def stop(self) -> None:
+        if not self.is_stopped:
+            self._worker.ask_to_stop()
+            self._worker.wait(_SECONDS_TO_END)
+
     @property
     def is_stopped(self) -> bool:
-        return not self.stop.alive
+        return self._worker.is_stopping
 
 
-class _Thread(threading.Thread, Generic[T]):
-    def __init__(
-        self, solve: Callable[[Callable[[T], None]], T], interrupt: Callable[[], None]
-    ) -> None:
-        # Python joins other threads before it runs the finalizer that would stop this one.
-        super().__init__(name="monadic-cp solver", daemon=True)
+class _Notice(enum.Enum):
+    PAUSED = enum.auto()  # the library searches on, but nobody waits for it
+    RESUMED = enum.auto()
+    STOP = enum.auto()
+
+
+class _Worker(Generic[T]):
+    """The library's thread, and a second one, which interrupts it when it is no longer wanted."""
+
+    def __init__(self, solve: Solve[T], interrupt: Callable[[], None]) -> None:
         self.solve, self.interrupt = solve, interrupt
         self.items: SimpleQueue[T | BaseException] = SimpleQueue()
         self.turns: SimpleQueue[None] = SimpleQueue()
-        self.is_stopping = False
-        self.timer: threading.Timer | None = None
+        self.notices: SimpleQueue[_Notice | weakref.ref[object]] = SimpleQueue()
+        self.owners: dict[int, weakref.ref[object]] = {}
+        self.is_stopping = self.has_ended = False
+        self.thread: Any = None
 
-    def run(self) -> None:
+    def go_on(self) -> None:
+        if self.thread:
+            self.turns.put(None)
+        else:
+            # A daemon, since Python joins other threads before `_stop_all` could stop this one.
+            self.thread = new_thread(self.work, "monadic-cp solver", daemon=True)
+            self.thread.start()
+
+    def ask_to_stop(self) -> None:
+        self.notices.put(_Notice.STOP)
+        self.is_stopping = True
+
+    def wait(self, seconds: float) -> None:
+        if self.thread and self.thread.is_alive():
+            self.thread.join(seconds)
+
+    # On the library's thread
+
+    def work(self) -> None:
+        watcher = new_thread(self.watch, "monadic-cp watcher", daemon=True)
+        _at_work.add(self)
         try:
+            watcher.start()
             self.items.put(self.solve(self.report))
         except BaseException as error:
             self.items.put(error)
+        self.has_ended = True
+        self.notices.put(_Notice.STOP)
+        if watcher.is_alive():
+            watcher.join()
+        _at_work.discard(self)
 
     def report(self, item: T) -> None:
         if not self.is_stopping:
             self.items.put(item)
             self.turns.get()
 
-    def stop_later(self, stop: Callable[[], object]) -> threading.Timer:
-        self.timer = threading.Timer(_SECONDS_UNATTENDED, stop)
-        self.timer.daemon = True
-        self.timer.start()
-        return self.timer
+    # On the watcher's thread
 
-    def stop(self) -> None:
-        self.is_stopping = True
-        self.interrupt()
-        self.turns.put(None)
-        present = threading.current_thread()  # the garbage collector may call this on any thread
-        if self.timer and self.timer is not present:
-            self.timer.cancel()
-            self.timer.join(_SECONDS_TO_END)
-        deadline = time.monotonic() + _SECONDS_TO_END
-        while self is not present and self.is_alive() and time.monotonic() < deadline:
-            self.interrupt()  # again, in case the library had not begun
-            self.join(_SECONDS_BETWEEN_POLLS)
+    def watch(self) -> None:
+        notice: object = _Notice.RESUMED
+        with suppress(Empty):
+            while notice is _Notice.RESUMED or notice is _Notice.PAUSED:
+                patience = _SECONDS_UNATTENDED if notice is _Notice.PAUSED else None
+                notice = self.notices.get(timeout=patience)
+        while not self.has_ended:  # again and again, in case the library had not begun
+            self.is_stopping = True
+            self.interrupt()
+            self.turns.put(None)
+            with suppress(Empty):
+                self.notices.get(timeout=SECONDS_BETWEEN_POLLS)
+
+
+_at_work: set[_Worker[Any]] = set()
+
+
+@atexit.register
+def _stop_all() -> None:
+    """A library that calls back while Python shuts down would abort the process."""
+    workers, deadline = list(_at_work), time.monotonic() + _SECONDS_TO_END_AT_EXIT
+    for worker in workers:
+        worker.ask_to_stop()
+    for worker in workers:
+        worker.wait(max(deadline - time.monotonic(), 0))

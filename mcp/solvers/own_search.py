@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import enum
+import weakref
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Mapping
 from math import inf
@@ -57,15 +58,21 @@ class OwnSearch(ABC):
     def stop(self) -> None:  # noqa: B027
         """End its thread, if it has one. If it is advanced again, it starts anew."""
 
+    def end_with(self, owner: object) -> None:  # noqa: B027
+        """End its thread, now or later, when `owner` is garbage.
 
-class Call(Protocol):
+        No Python code runs for that on the thread that drops `owner`.
+        """
+
+
+class LibraryCall(Protocol):
     """One call into a solver's library."""
 
     background: BackgroundSolve[Any]
     failures: int  # so far
 
 
-C = TypeVar("C", bound=Call)
+C = TypeVar("C", bound=LibraryCall)
 
 
 class SearchInCalls(OwnSearch, Generic[C]):
@@ -74,6 +81,7 @@ class SearchInCalls(OwnSearch, Generic[C]):
     def __init__(self, task: Task, poll: Callable[[], None]) -> None:
         self.task, self.poll = task, poll
         self.call: C | None = None
+        self.owner: Callable[[], object] = lambda: None
         self.calls = self.failures = 0
         self.bound: float = -inf  # from the reports alone, so that no timing shows in it
 
@@ -90,6 +98,17 @@ class SearchInCalls(OwnSearch, Generic[C]):
             self.stop()
         counted, self.failures = self.failures, 0
         return outcome._replace(failures=counted)
+
+    def adopted(self, call: C) -> C:
+        self.calls += 1
+        if (owner := self.owner()) is not None:
+            call.background.end_with(owner)
+        return call
+
+    def end_with(self, owner: object) -> None:
+        self.owner = weakref.ref(owner)
+        if self.call:
+            self.call.background.end_with(owner)
 
     def count(self, call: C, failures: int) -> None:
         """The call has had so many in all. Each of several workers may report its own count."""

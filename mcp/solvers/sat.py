@@ -10,6 +10,7 @@ from __future__ import annotations
 import signal
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import partial
+from operator import attrgetter
 from typing import Any
 
 from ..errors import Unsupported
@@ -37,6 +38,17 @@ class SatSolver(Solver):
         return SearchingState.root(_SatTrail(poll), _SatSearch, poll)
 
 
+class _Glucose(Glucose4):  # type: ignore[misc]
+    """It is freed by C functions alone: PySAT's `__del__` would swallow a Ctrl-C."""
+
+    free: Callable[[], object] = bool  # until there is something to free
+    __del__ = property(attrgetter("free"))
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.free = partial(pysolvers.glucose41_del, self.glucose)
+
+
 class _Assignment(Report):
     def __init__(self, implied: Iterable[int], literals: list[int], constants: dict[int, int]):
         self.implied, self.literals, self.constants = set(implied), literals, constants
@@ -55,7 +67,7 @@ class _SatTrail(Trail):
     global_constraints = ()
 
     def __init__(self, poll: Callable[[], None]) -> None:
-        self.sat, self.poll = Glucose4(), poll
+        self.sat, self.poll = _Glucose(), poll
         self.top = _ROOT  # the highest literal in use
         self.literals: list[int] = []  # for each variable; all branches use the same
         self.constants: dict[int, int] = {}  # never changed, only replaced

@@ -36,6 +36,13 @@ def solver_threads():
     return [thread for thread in threading.enumerate() if thread.name == "monadic-cp solver"]
 
 
+def threads_end():
+    """A library may take a moment to notice that it is stopped."""
+    for thread in solver_threads():
+        thread.join(60)
+    return not solver_threads()
+
+
 def test_small_sums_agree_with_brute_force(any_solver):
     def make(random):
         return with_small_sums(random, is_boolean=any_solver == "sat" or random.random() < 0.3)
@@ -167,7 +174,7 @@ def test_conflicts_are_failures_and_a_cut_search_is_pruned(own_search):
     run = dfs(model >> (lambda xs: limit(failures < 50, free_search(xs))), solver=own_search)
     assert list(run) == [] and not run.exhaustive
     assert run.stats.pruned == 1 and 50 <= run.stats.failures < 20_000
-    assert not solver_threads()
+    assert threads_end()
 
 
 def test_the_next_search_takes_over_when_the_failures_are_spent(own_search):
@@ -187,7 +194,7 @@ def test_a_limit_on_the_clock_stops_it(own_search):
     search = hard(own_search, 400) >> (lambda xs: limit(elapsed < 0.1, free_search(xs)))
     run = dfs(search, solver=own_search)
     assert list(run) == [] and run.stats.pruned == 1 and not run.exhaustive
-    assert not solver_threads()
+    assert threads_end()
 
 
 @pytest.mark.parametrize("reason", ["time", "Ctrl-C"])
@@ -205,7 +212,7 @@ def test_a_long_search_is_stopped_and_leaves_no_thread(optimiser, reason):
     else:
         with pytest.raises(KeyboardInterrupt):
             run.last()
-    assert not run.exhaustive and not solver_threads()
+    assert not run.exhaustive and threads_end()
 
 
 @do
@@ -231,7 +238,7 @@ def test_a_waiting_solver_ends_with_its_run(optimiser, ending):
         del run
     else:
         run.close() if ending == "close" else run.last()
-    assert not solver_threads()
+    assert threads_end()
 
 
 def test_breadth_first_search_keeps_few_threads():

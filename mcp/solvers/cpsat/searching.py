@@ -27,7 +27,7 @@ _MOST_REPEATS = 8  # beyond one for each new row, of a call that enumerates othe
 _Status = helper.CpSolverStatus
 
 
-class CpSatSearch(SearchInCalls["_Call"]):
+class CpSatSearch(SearchInCalls["_CpSatCall"]):
     def __init__(self, task: Task, parameters: Mapping[str, Any], poll: Poll) -> None:
         super().__init__(task, poll or never_stop)
         self.parameters = parameters
@@ -48,15 +48,14 @@ class CpSatSearch(SearchInCalls["_Call"]):
             excluded = state.exclusions.rows_within(self.task.variables, state.bounds)
             if len(excluded) > _MOST_EXCLUDED:
                 return Outcome(Result.SPLIT, decisions=halving(self.task.variables, excluded))
-            self.call = self.new_call(state, failures, least, most, bool(excluded))
+            self.call = self.adopted(self.new_call(state, failures, least, most, bool(excluded)))
         report = self.call.background.next(self.poll, pauses)
         return self.hear(self.call, report, state) if report else Outcome(Result.PAUSED)
 
     def new_call(
         self, state: CpSatState, failures: int | None, least: int, most: int, wants_more: bool
-    ) -> _Call:
+    ) -> _CpSatCall:
         parameters = sat_parameters(self.parameters, (self.task.seed + self.calls) % 2**31)
-        self.calls += 1
         if failures is not None:
             parameters.max_number_of_conflicts = min(failures, LARGEST)
         model, writer = model_of(state.top_layer(), self.poll)
@@ -76,9 +75,9 @@ class CpSatSearch(SearchInCalls["_Call"]):
             fields = f"vars:{writer.listed(list(hint))} values:{list(hint.values())}"
             writer.lines.append(f"solution_hint{{{fields}}}")
         model.merge_from(writer.part().proto)
-        return _Call(model, parameters, state, writer.columns, cost)
+        return _CpSatCall(model, parameters, state, writer.columns, cost)
 
-    def hear(self, call: _Call, report: _Report, state: CpSatState) -> Outcome | None:
+    def hear(self, call: _CpSatCall, report: _Report, state: CpSatState) -> Outcome | None:
         response = report.response
         self.count(call, response.num_conflicts)
         if call.cost and (report.is_solution or call.latest is not None):
@@ -97,7 +96,7 @@ class CpSatSearch(SearchInCalls["_Call"]):
         state.found = self.task.variables, row
         return Outcome(Result.FOUND, row=row)
 
-    def at_end(self, call: _Call, response: Any) -> Outcome | None:
+    def at_end(self, call: _CpSatCall, response: Any) -> Outcome | None:
         if response.status == _Status.MODEL_INVALID:
             reason = " ".join(response.solution_info.split())[:200]
             raise Unsupported(
@@ -149,7 +148,7 @@ def _in_background(model: Any, parameters: Any, bounds: list[float]) -> Backgrou
     return BackgroundSolve(solve, solver.stop_search)
 
 
-class _Call:
+class _CpSatCall:
     """One call of CP-SAT, and the inequalities that its node has gained since."""
 
     def __init__(

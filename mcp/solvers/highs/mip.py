@@ -29,7 +29,7 @@ _OPTIONS = {"output_flag": False, "threads": 1, "mip_rel_gap": 0.0, "mip_abs_gap
 Point = Sequence[Any]
 
 
-class MipSearch(SearchInCalls["_Call"]):
+class MipSearch(SearchInCalls["_MipCall"]):
     def proved_bound(self) -> float:
         return max(self.bound, self.call.trusted(self.call.progress.bound) if self.call else -inf)
 
@@ -49,15 +49,12 @@ class MipSearch(SearchInCalls["_Call"]):
             if too_many or not self.task.variables:
                 return Outcome(Result.UNSURE)
             model = _Model(trail, state.count, excluded)
-            self.call, self.calls = (
-                _Call(model, trail, self.task, failures, self.poll),
-                self.calls + 1,
-            )
+            self.call = self.adopted(_MipCall(model, trail, self.task, failures, self.poll))
         report = self.call.background.next(self.poll, pauses)
         return self.hear(self.call, report, state, trail) if report else Outcome(Result.PAUSED)
 
     def hear(
-        self, call: _Call, report: _Report, state: SearchingState, trail: HighsTrail
+        self, call: _MipCall, report: _Report, state: SearchingState, trail: HighsTrail
     ) -> Outcome | None:
         self.count(call, report.nodes)
         self.bound = max(self.bound, call.trusted(report.bound))
@@ -204,7 +201,7 @@ def _in_background(highs: Any, progress: _Progress) -> BackgroundSolve[_Report]:
     return BackgroundSolve(solve, progress.stop)
 
 
-class _Call:
+class _MipCall:
     """One MIP solve."""
 
     def __init__(

@@ -22,7 +22,7 @@ MARGIN, RELATIVE_MARGIN = 1e-5, 1e-7
 LARGEST, SMALLEST = 1e15, 1e-9  # HiGHS refuses larger coefficients, and ignores smaller ones
 
 
-class _Cost(NamedTuple):
+class _LpObjective(NamedTuple):
     terms: Mapping[int, float]
     has_reals: bool
     is_whole: bool
@@ -70,7 +70,7 @@ class HighsTrail(Trail):
         self.columns: list[Interval] = []  # ints for an integer variable, floats for a real one
         self.rows: dict[Row, Interval] = {}
         self.holes: dict[int, frozenset[int]] = {}  # never changed, only replaced
-        self.cost = _Cost({}, has_reals=False, is_whole=True)
+        self.cost = _LpObjective({}, has_reals=False, is_whole=True)
         self.named_sum: _NamedSum | None = None
         self.is_refuted = False
         self.log: list[tuple[int | Row, Interval]] = []
@@ -119,7 +119,7 @@ class HighsTrail(Trail):
         _require_in_range(coefficients.values())
         has_reals = any(map(self.is_real, coefficients))
         is_whole = not has_reals and all(isinstance(a, int) for a in coefficients.values())
-        self.cost = _Cost(coefficients, has_reals, is_whole)
+        self.cost = _LpObjective(coefficients, has_reals, is_whole)
 
     def post(self, constraint: Flat) -> None:
         name, args = constraint
