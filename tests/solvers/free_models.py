@@ -253,7 +253,8 @@ def check(problem, setting, solver, random):
             assert problem.is_solved_by(row) and row not in found, (row, case)
             found.append(row)
             check_bound()
-    except Unsupported:
+    except Unsupported as error:
+        assert "parameters" not in str(error), (error, case)
         return "refused"
     check_bound()
     if not run.exhaustive:

@@ -1,7 +1,8 @@
 """CP-SAT, from OR-Tools. It searches for `free_search`; the built-in solver does any propagating.
 
 `state` records the model in `layers`. `encoding` writes those in CP-SAT's language, for
-`searching`, and `propagation` gives them to the built-in solver.
+`searching`, and `propagation` gives them to the built-in solver. `safeguards` fits the user's
+`parameters` to each call, and to the model's `magnitudes`.
 """
 
 from collections.abc import Callable
@@ -15,9 +16,9 @@ class CpSatSolver(Solver):
     """`solver="cpsat"`, with CP-SAT's own parameters, as in `CpSatSolver(num_workers=8)`."""
 
     def __init__(self, **parameters: Any) -> None:
-        from .parameters import sat_parameters  # only here: it loads OR-Tools
+        from .parameters import check_parameters  # only here: it loads OR-Tools
 
-        sat_parameters(parameters)  # a mistake should show where it is made
+        check_parameters(parameters)  # a mistake should show where it is made
         self._parameters = parameters
 
     def root(self, poll: Callable[[], None] | None) -> State:

@@ -5,8 +5,9 @@ Each layer is written once, and a model is the layers' parts, joined.
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import partial
+from itertools import starmap
 from typing import Any, NamedTuple
 
 from ...errors import Unsupported
@@ -16,6 +17,7 @@ from ...support.polling import Poll, polled
 from ..exclusions import Row, extensible
 from .layers import Interval, Layer
 from .library import helper
+from .magnitudes import Magnitudes, of_global, span
 
 LARGEST = 2**53  # CP-SAT takes sums up to 2**62, but near that it has proved false optima
 _LEAST, _MOST = -(2**63), 2**63 - 1  # in a domain, these stand for no bound
@@ -32,11 +34,12 @@ class Part(NamedTuple):
     variables: int
     all_columns: int
     constraints: int
+    magnitudes: Magnitudes
 
 
 def model_of(top: Layer, poll: Poll) -> tuple[Any, Writer]:
     """A new model, and a writer for what is to be added to it."""
-    model, part = helper.CpModelProto(), Part(None, {}, {}, 0, 0, 0)
+    model, part = helper.CpModelProto(), Part(None, {}, {}, 0, 0, 0, Magnitudes())
     for layer in top.chain():
         if layer.encoded is None:
             writer = Writer(part, poll)
@@ -53,7 +56,8 @@ class Writer:
     def __init__(self, before: Part, poll: Poll) -> None:
         self.poll = poll
         self.lines: list[str] = []
-        self.columns, self.bounds, self.variables, self.all_columns, self.constraints = before[1:]
+        self.columns, self.bounds, self.variables, self.all_columns, self.constraints = before[1:6]
+        self.magnitudes = before.magnitudes
 
     def part(self) -> Part:
         proto = helper.CpModelProto()
@@ -63,7 +67,7 @@ class Writer:
             if not proto.merge_text_format("\n".join(self.lines[start : start + 1000])):
                 raise Unsupported("CP-SAT cannot read the model: is a number not an integer?")
         counts = self.variables, self.all_columns, self.constraints
-        return Part(proto, self.columns, self.bounds, *counts)
+        return Part(proto, self.columns, self.bounds, *counts, self.magnitudes)
 
     def layer(self, layer: Layer) -> None:
         if layer.variables:
@@ -72,11 +76,27 @@ class Writer:
         for bounds in polled(layer.variables, self.poll):
             self.columns[self.variables], self.bounds[self.variables] = self.fresh(*bounds), bounds
             self.variables += 1
-        for name, args in polled(layer.flats, self.poll):
-            _WRITERS[name](self, *args)
+        widest = max(starmap(span, set(layer.variables)), default=0)
+        self.magnitudes = self.magnitudes.including(widest)
+        for flat in polled(layer.flats, self.poll):
+            _WRITERS[flat.name](self, *flat.args)
+            if not flat.name.startswith(("int_lin", "bool_clause", "set_in")):
+                self.magnitudes = self.magnitudes.including(*of_global(flat, self.span_of))
         if layer.solution:
             for x, value in zip(layer.solution.variables, layer.solution.row, strict=True):
                 self.set_in(x, ((value, value),))
+
+    def span_of(self, x: int) -> int:
+        return span(*self.bounds[x])
+
+    def objective(self, cost: Mapping[int, int]) -> None:
+        self.lines.append(f"objective{{vars:{self.listed(list(cost))} coeffs:{[*cost.values()]}}}")
+        reach = sum(abs(weight) * self.span_of(x) for x, weight in cost.items())
+        self.magnitudes = self.magnitudes.including(reach)
+
+    def hint(self, values: Mapping[int, int]) -> None:
+        fields = f"vars:{self.listed(list(values))} values:{[*values.values()]}"
+        self.lines.append(f"solution_hint{{{fields}}}")
 
     # The pieces of the format
 
@@ -107,13 +127,17 @@ class Writer:
         self.sum_in(weights, xs, ",".join([f"{lo},{hi}" for lo, hi in allowed]), only_if)
 
     def sum_in(self, weights: Indices, xs: Indices, domain: str, only_if: int | None) -> None:
-        reach, columns = 0, []
+        reach, spread, columns = 0, 0, []
         for weight, x in zip(weights, xs, strict=True):
             lo, hi = self.bounds[x]
             reach += abs(weight) * (hi if hi > -lo else -lo)
+            spread += abs(weight) * (hi - lo)
             columns.append(self.columns[x])
         if reach > LARGEST:
             raise out_of_range(f"a sum that can reach {reach:,}")
+        reach, factor = max(reach, spread), max(map(abs, weights), default=1)
+        if reach > self.magnitudes.reach or factor > self.magnitudes.factor:
+            self.magnitudes = self.magnitudes.including(reach, factor)
         self.add("linear", f"vars:{columns} coeffs:{list(weights)} domain:[{domain}]", only_if)
 
     def reified(self, weights: Indices, xs: Indices, allowed: Ranges, literal: int) -> None:

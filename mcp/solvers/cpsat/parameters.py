@@ -18,6 +18,22 @@ _OURS = {
 }
 
 
+def check_parameters(given: Mapping[str, Any]) -> None:
+    for name in given:
+        if name in _OURS:
+            raise ValueError(f"CpSatSolver does not take {name}: {_OURS[name]}")
+    sat_parameters(given)
+
+
+def complaint_about(parameters: Any) -> str | None:
+    """What CP-SAT finds wrong with them, which it only says when it is asked to solve."""
+    solver = helper.SolveWrapper()
+    solver.set_parameters(parameters)
+    response = solver.solve(helper.CpModelProto())
+    is_invalid = response.status == helper.CpSolverStatus.MODEL_INVALID
+    return response.solution_info if is_invalid else None
+
+
 def sat_parameters(given: Mapping[str, Any], seed: int = 0) -> Any:
     parameters = helper.SatParameters()
     parameters.random_seed, parameters.catch_sigint_signal = seed, False
@@ -30,8 +46,6 @@ def sat_parameters(given: Mapping[str, Any], seed: int = 0) -> Any:
 
 
 def _set(parameters: Any, name: str, value: Any) -> None:
-    if name in _OURS:
-        raise ValueError(f"CpSatSolver does not take {name}: {_OURS[name]}")
     if not isinstance(getattr(type(parameters), name, None), property):
         raise _unknown(name, type(parameters))
     present = getattr(parameters, name)

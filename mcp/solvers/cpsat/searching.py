@@ -17,9 +17,10 @@ from ..background import BackgroundSolve
 from ..exclusions import Bounds, Row, halving
 from ..own_search import Outcome, Result, SearchInCalls, Task
 from ..waiting import never_stop
+from . import safeguards
 from .encoding import LARGEST, model_of
 from .library import helper
-from .parameters import sat_parameters
+from .parameters import complaint_about, sat_parameters
 from .state import CpSatState
 
 _MOST_EXCLUDED = 32  # rows in one call. With more, the calls would take quadratic time in all.
@@ -55,26 +56,24 @@ class CpSatSearch(SearchInCalls["_CpSatCall"]):
     def new_call(
         self, state: CpSatState, failures: int | None, least: int, most: int, wants_more: bool
     ) -> _CpSatCall:
-        parameters = sat_parameters(self.parameters, (self.task.seed + self.calls) % 2**31)
-        if failures is not None:
-            parameters.max_number_of_conflicts = min(failures, LARGEST)
         model, writer = model_of(state.top_layer(), self.poll)
         for variables in state.exclusions:
             if rows := state.exclusions.rows_within(variables, state.bounds):
                 writer.table_int(variables, rows, negated=True)
         cost = self.task.cost if least < most and _fits(self.task.cost, state.bounds) else {}
         if cost:
-            weights = list(cost.values())
-            writer.lines.append(f"objective{{vars:{writer.listed(list(cost))} coeffs:{weights}}}")
+            writer.objective(cost)
             if self.bound > -inf:
-                writer.within(weights, list(cost), ((least, most),), None)
-        elif wants_more:
-            parameters.enumerate_all_solutions = True
-            parameters.num_workers, parameters.num_search_workers = 1, 0
-        if (hint := self.task.hint) and not wants_more:
-            fields = f"vars:{writer.listed(list(hint))} values:{list(hint.values())}"
-            writer.lines.append(f"solution_hint{{{fields}}}")
+                writer.within(list(cost.values()), list(cost), ((least, most),), None)
+        if self.task.hint and not wants_more:
+            writer.hint(self.task.hint)
         model.merge_from(writer.part().proto)
+        given = safeguards.for_magnitudes(self.parameters, writer.magnitudes)
+        if wants_more and not cost:
+            given = safeguards.for_enumeration(given)
+        if failures is not None:
+            given = safeguards.for_conflicts(given, min(failures, LARGEST))
+        parameters = sat_parameters(given, (self.task.seed + self.calls) % 2**31)
         return _CpSatCall(model, parameters, state, writer.columns, cost)
 
     def hear(self, call: _CpSatCall, report: _Report, state: CpSatState) -> Outcome | None:
@@ -98,14 +97,18 @@ class CpSatSearch(SearchInCalls["_CpSatCall"]):
 
     def at_end(self, call: _CpSatCall, response: Any) -> Outcome | None:
         if response.status == _Status.MODEL_INVALID:
+            if complaint := complaint_about(call.parameters):
+                raise Unsupported(f"CP-SAT refuses the parameters of CpSatSolver: {complaint}")
             reason = " ".join(response.solution_info.split())[:200]
             raise Unsupported(
-                f"CP-SAT refuses the model or its parameters ({reason}): if its numbers are too "
+                f"CP-SAT refuses the model ({reason}): if its numbers are too "
                 'large, give the variables tighter bounds, or use solver="fd"'
             )
         if response.status == _Status.INFEASIBLE:
             return Outcome(Result.REFUTED)
         if response.status != _Status.OPTIMAL:
+            if call.budget <= LARGEST and not safeguards.has_own_limit(self.parameters):
+                self.count(call, call.budget)  # the response has the count of just one worker
             return Outcome(Result.SPENT if call.failures >= call.budget else Result.GAVE_UP)
         if call.enumerates:
             return Outcome(Result.REFUTED)
@@ -161,6 +164,7 @@ class _CpSatCall:
     ) -> None:
         self.bounds = [-inf]  # on the cost, as the solver proves them
         self.background = _in_background(model, parameters, self.bounds)
+        self.parameters = parameters
         self.enumerates: bool = parameters.enumerate_all_solutions
         self.budget: int = parameters.max_number_of_conflicts
         self.layer, self.columns, self.cost = state.top_layer(), columns, cost

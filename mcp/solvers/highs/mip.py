@@ -9,15 +9,16 @@ from __future__ import annotations
 import math
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from math import inf
-from typing import Any, NamedTuple
+from typing import Any
 
 import highspy
 import numpy as np
 
-from ...support.polling import polled
+from ...support.polling import Poll, polled
 from ..background import BackgroundSolve
 from ..own_search import Outcome, Result, SearchInCalls, Task
 from ..trailing_search import SearchingState
+from .mip_solve import MipReport, MipSolve, Point, rounded
 from .program import FREE, Interval, Row, Status, magnifier
 from .trail import HighsTrail
 
@@ -26,12 +27,10 @@ _TOLERANCE = 1e-6
 _MOST_EXCLUDED = 16  # where solutions are so many, labelling finds each sooner than a MIP solve
 _OPTIONS = {"output_flag": False, "threads": 1, "mip_rel_gap": 0.0, "mip_abs_gap": 0.0}
 
-Point = Sequence[Any]
-
 
 class MipSearch(SearchInCalls["_MipCall"]):
     def proved_bound(self) -> float:
-        return max(self.bound, self.call.trusted(self.call.progress.bound) if self.call else -inf)
+        return max(self.bound, self.call.trusted(self.call.solve.bound) if self.call else -inf)
 
     def step(self, state: Any, failures: int | None, pauses: Callable[[], bool]) -> Outcome | None:
         trail: HighsTrail = state.trail()
@@ -54,15 +53,15 @@ class MipSearch(SearchInCalls["_MipCall"]):
         return self.hear(self.call, report, state, trail) if report else Outcome(Result.PAUSED)
 
     def hear(
-        self, call: _MipCall, report: _Report, state: SearchingState, trail: HighsTrail
+        self, call: _MipCall, report: MipReport, state: SearchingState, trail: HighsTrail
     ) -> Outcome | None:
         self.count(call, report.nodes)
         self.bound = max(self.bound, call.trusted(report.bound))
         if report.point is None:
             self.stop()
             return call.at_end(report.status)
-        call.latest = point = call.model.rounded(report.point)
-        if not call.model.is_met_by(point):
+        call.latest = point = rounded(report.point, call.model.columns)
+        if not call.model.is_met_by(point, self.poll):
             return Outcome(Result.UNSURE)
         if not all(_is_within(what, ends, point) for what, ends in call.gained(trail)):
             return None
@@ -104,19 +103,15 @@ class _Model:
         lo, hi = self.rows.get(key, FREE)
         self.rows[key] = max(lo, least), hi
 
-    def is_moderate(self) -> bool:
-        ends = (end for pair in (*self.columns, *self.rows.values()) for end in pair)
+    def is_moderate(self, poll: Poll) -> bool:
+        ends = (end for pair in {*self.columns, *self.rows.values()} for end in pair)
         return all(abs(end) <= WIDEST or abs(end) == inf for end in ends) and all(
-            SMALLEST <= abs(a) <= LARGEST for coefficients, _ in self.rows for a in coefficients
+            SMALLEST <= abs(a) <= LARGEST for row, _ in polled(self.rows, poll) for a in row
         )
 
-    def rounded(self, point: Point) -> Point:
-        pairs = zip(point, self.columns, strict=True)
-        return [value if isinstance(lo, float) else round(value) for value, (lo, _) in pairs]
-
-    def is_met_by(self, point: Point) -> bool:
+    def is_met_by(self, point: Point, poll: Poll) -> bool:
         parts: tuple[Any, ...] = (*enumerate(self.columns), *self.rows.items())
-        return all(_is_within(what, ends, point) for what, ends in parts)
+        return all(_is_within(what, ends, point) for what, ends in polled(parts, poll))
 
     def loaded(self, cost: Mapping[int, float], poll: Callable[[], None]) -> Any:
         highs, starts = highspy.Highs(), [0]
@@ -150,57 +145,6 @@ def _is_within(what: int | Row, ends: Interval, point: Point) -> bool:
     return bool(total + slack >= ends[0] and total - slack <= ends[1])
 
 
-class _Report(NamedTuple):
-    point: Point | None  # None at the end
-    nodes: int = 0
-    bound: float = -inf
-    status: Any = None
-
-
-class _Progress:
-    """What the solver's thread and ours tell each other between reports."""
-
-    bound = -inf
-    is_stopped = False
-
-    def attend(self, event: Any) -> None:
-        self.bound = event.data_out.mip_dual_bound
-        event.interrupt(self.is_stopped)
-
-    def stop(self) -> None:
-        self.is_stopped = True
-
-
-def _in_background(highs: Any, progress: _Progress) -> BackgroundSolve[_Report]:
-    def solve(report: Callable[[_Report], None]) -> _Report:
-        if highs is None:
-            return _Report(None)
-        costs = [inf]
-
-        def improved(event: Any) -> None:
-            data = event.data_out
-            costs.append(data.objective_function_value)
-            report(
-                _Report(
-                    list(map(float, data.mip_solution)), data.mip_node_count, data.mip_dual_bound
-                )
-            )
-
-        highs.cbMipImprovingSolution.subscribe(improved)
-        highs.cbMipInterrupt.subscribe(progress.attend)
-        highs.run()
-        highspy.Highs.resetGlobalScheduler(False)
-        info, status = highs.getInfo(), highs.getModelStatus()
-        # A solution that presolve finds, or that was hinted, may not have been reported.
-        has_solution = info.primal_solution_status == highspy.kSolutionStatusFeasible
-        if has_solution and info.objective_function_value < costs[-1] - _TOLERANCE / 10:
-            report(_Report(highs.getSolution().col_value, info.mip_node_count))
-        bound = info.mip_dual_bound if status in (Status.kOptimal, Status.kSolutionLimit) else -inf
-        return _Report(None, info.mip_node_count, bound, status)
-
-    return BackgroundSolve(solve, progress.stop)
-
-
 class _MipCall:
     """One MIP solve."""
 
@@ -217,7 +161,7 @@ class _MipCall:
         self.costs, named = [task.cost], trail.named_sum
         if named and task.cost == {named.variable: 1}:
             self.costs.append(dict(zip(named.row[1], named.row[0], strict=True)))
-        self.is_believed = model.is_moderate() and all(
+        self.is_believed = model.is_moderate(poll) and all(
             magnifier(list(cost.values())) == 1 and SMALLEST <= abs(a) <= LARGEST
             for cost in self.costs
             for a in cost.values()
@@ -225,14 +169,11 @@ class _MipCall:
         self.latest: Point | None = None
         self.is_bounded = False  # does the node allow only costs below the latest?
         self.is_whole = trail.is_whole(task.cost.values(), task.cost)
-        self.failures, self.progress = 0, _Progress()
+        self.failures = 0
         if highs := model.loaded(task.cost, poll):
             highs.setOptionValue("random_seed", task.seed)
-            if most_nodes is not None:
-                highs.setOptionValue("mip_max_nodes", min(most_nodes, highspy.kHighsIInf))
-            if hint := task.hint:
-                highs.setSolution(len(hint), list(hint), np.array(list(hint.values()), float))
-        self.background = _in_background(highs, self.progress)
+        self.solve = MipSolve(highs, model.columns, task.hint, most_nodes)
+        self.background = BackgroundSolve(self.solve.run, self.solve.stop)
 
     def trusted(self, bound: float) -> float:
         """What a bound that HiGHS reports is worth."""
