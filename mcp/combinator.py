@@ -5,12 +5,14 @@ from __future__ import annotations
 
 import functools
 import inspect
+import sys
 from collections.abc import Callable
 from typing import Any, Concatenate, ParamSpec, Protocol, TypeVar, TypeVarTuple, overload
 
 from toolz import curry
 
 from .monad import Named, Search, require_function, require_search
+from .support.places import note_given
 from .support.written import Option, current_combinator, within
 
 A = TypeVar("A")
@@ -34,6 +36,7 @@ def combinator(function: Callable[P, Search[A]]) -> Callable[P, Search[A]]:
     @functools.wraps(function)
     def build(*args: P.args, **kwargs: P.kwargs) -> Search[A]:
         written = name, *args, *map(Option._make, kwargs.items())
+        note_given((*args, *kwargs.values()), name, sys._getframe(1))
         search = within(current_combinator() or written, lambda: function(*args, **kwargs))
         return Named(require_search(search, f"what {name} returns"), written)
 

@@ -13,6 +13,7 @@ from collections.abc import Callable, Iterable
 from typing import Any, Never, NoReturn, TypeVar
 
 from returns.interfaces.container import Container1
+from returns.maybe import Maybe, Nothing
 from returns.primitives.hkt import SupportsKind1
 
 from .errors import not_a_search
@@ -183,9 +184,9 @@ def alt(*searches: Search[A]) -> Search[A]:
     return Choice(require_searches(searches, "alt"), ("alt", *searches)) if searches else fail
 
 
-def choose(values: Iterable[A]) -> Search[A]:
+def choose(values: Iterable[A] | Maybe[A]) -> Search[A]:
     """One node with a child for each value. The values are read at once; `stream` is lazy."""
-    drawn = list(itertools.islice(values, MAX_CHILDREN + 1))
+    drawn = list(itertools.islice(() if values is Nothing else values, MAX_CHILDREN + 1))
     if len(drawn) > MAX_CHILDREN:
         raise ValueError(
             f"choose takes at most {MAX_CHILDREN:,} values: for more, or endless ones, use stream"

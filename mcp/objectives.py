@@ -5,10 +5,11 @@ from __future__ import annotations
 from math import inf
 from typing import Any, NamedTuple, Protocol
 
-from .errors import NotFixed
+from .errors import NotFixed, Unsupported
+from .expressions.blame import about_expression
 from .expressions.evaluate import interval, program
 from .expressions.origins import Origin
-from .expressions.relaxation import Cost, new_cost
+from .expressions.relaxation import RelaxedCost, new_cost
 from .expressions.terms import Expr, Term, Variable, term
 from .protocol import Node
 from .solvers.interface import State
@@ -36,7 +37,7 @@ class Objective(NamedTuple):
     cost: Term  # which is to fall
     is_negated: bool  # the user's objective is `-cost`
     ties: tuple[Term, ...] | None = None  # for an objective that is a tuple: the rest of it
-    relaxed: Cost | None = None  # what the solver's relaxation minimises
+    relaxed: RelaxedCost | None = None  # what the solver's relaxation minimises
     relaxed_depth: int = 0  # where it was told to
     goal: Goal | None = None
     reported: Term = -inf  # what `report_bound` has said of the goal
@@ -102,7 +103,10 @@ class Objective(NamedTuple):
         declared = self._replace(cost=cost, is_negated=is_negated, ties=ties, goal=goal)
         if relaxed is None:
             return declared
-        node.begin_batch().minimize(relaxed.form.terms)
+        try:
+            node.begin_batch().minimize(relaxed.form.terms)
+        except Unsupported as refusal:
+            raise Unsupported(f"{refusal}{about_expression(cost)}") from None
         return declared._replace(relaxed=relaxed, relaxed_depth=node.depth)
 
 

@@ -113,6 +113,20 @@ MISTAKES = [
     (with_xy(lambda x, y: all_different(x, y)), TypeError, r"write all_different\(\[x, y\]\)"),
     (with_xy(lambda x, y: (x > 0).implies(y > 0)), AttributeError, r"implies\(a, b\)"),
     (with_xy(lambda x, y: (x + 1).lb), AttributeError, r"x\[0\] \+ 1 has no .lb.*lb\(e\)"),
+    (with_xy(lambda x, y: np.eye(4)[x, y]), TypeError, r"element\(matrix, \(i, j\)\)"),
+    (with_xy(lambda x, y: np.arange(4)[[0, y + 1]]), TypeError, r"x\[1\] \+ 1 is an.*element"),
+    (with_xy(lambda x, y: int_vars((4, 4), 0, 1) >> (lambda a: a[0, y])), TypeError, "element"),
+    (with_xy(lambda x, y: element([[1, 2], [3, 4]], x)), TypeError, "an index for each axis"),
+    (with_xy(lambda x, y: element([1, 2], (x, y))), ValueError, r"axis of the shape \(2,\)"),
+    (with_xy(lambda x, y: element([[1], [2, 3]], (x, y))), ValueError, "rows of one length"),
+    (with_xy(lambda x, y: maximum([x, y], 0)), TypeError, "numpy.maximum"),
+    (with_xy(lambda x, y: minimum(x)), TypeError, "takes a list"),
+    (with_xy(lambda x, y: value([int_var(0, 1)])), TypeError, "bind it first"),
+    (with_xy(lambda x, y: prefer({x: 1})), TypeError, r"entries.get\(x\)"),
+    (lambda: value("x"), TypeError, "a number or an expression"),
+    (lambda: int_vars(3, [0, 1], 5), ValueError, r"`lo` of int_vars has the shape \(2,\)"),
+    (lambda: int_vars((2, 3), 0, np.ones((3, 2))), ValueError, r"`hi`.*\(3, 2\).*\(2, 3\)"),
+    (lambda: int_vars(2, 0, [1, np.nan]), TypeError, "upper bound.*missing"),
     (from_another_branch, ValueError, "left.*another branch"),
 ]
 
@@ -158,4 +172,38 @@ def test_a_refusal_names_the_constraint_and_its_line(rest):
     with pytest.raises(Unsupported) as refusal:
         with_xy(model)()
     line = model.__code__.co_firstlineno + 1
-    assert f"is (0.5 * x[0]) <= (x[1] + 0), posted at {__file__}, line {line}" in str(refusal.value)
+    assert f"is 0.5 * x[0] <= x[1] + 0, posted at {__file__}, line {line}" in str(refusal.value)
+
+
+@pytest.mark.parametrize(
+    "give",
+    [
+        lambda e, s: bab(e, s),
+        lambda e, s: maximize(e)(s),
+        lambda e, s: restart_bab(obj=e, s=s),
+        lambda e, s: probe(nodes < 3, e, s, s),
+        lambda e, s: lns(e, [], s),
+        lambda e, s: lexicographic([0, e], s),
+        lambda e, s: base_search([e]),
+        lambda e, s: free_search([[e]]),
+    ],
+)
+def test_a_refusal_names_what_was_given_to_a_search_and_its_line(give, solver):
+    def model(x):
+        return give(element(np.array([3.0, 4.0]), x), base_search([x]))
+
+    with pytest.raises(Unsupported) as refusal:
+        list(dfs(int_var(0, 1, "x") >> model, solver=solver))
+    _, last = str(refusal.value).splitlines()
+    assert last.startswith("The expression is element([3.0, 4.0], x), given to ")
+    assert last.endswith(f" at {__file__}, line {give.__code__.co_firstlineno}")
+
+
+@pytest.mark.parametrize("compiled", [False, True])
+def test_a_condition_that_cannot_be_read_is_named_with_its_line(compiled):
+    def model(x):
+        return limit(x + 1 > nodes, base_search([x]))
+
+    line = model.__code__.co_firstlineno + 1
+    with pytest.raises(NotFixed, match=rf"is x \+ 1 > nodes, given to limit at .*, line {line}"):
+        list(dfs(int_var(0, 1, "x") >> model, compiled=compiled))

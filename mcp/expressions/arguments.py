@@ -3,28 +3,44 @@
 from __future__ import annotations
 
 import reprlib
-from collections.abc import Callable, Iterable, Mapping
+import sys
+from collections.abc import Iterable, Mapping
 from itertools import accumulate
 from math import inf
 from typing import Any, TypeAlias
 
+from ..support.places import note_given
+from . import ranges
 from .containers import (
     Cells,
+    arrangement,
+    as_dictionary,
     as_lists,
     cells,
     is_array,
     is_collection,
-    is_lookup,
     is_missing,
     is_ragged,
     labels_of,
     listed,
     refilled,
     require_one_order,
-    shape_of,
+    row_lengths,
 )
+from .nested import in_shape
 from .operators import AND
-from .terms import Call, Constraint, Expr, Term, TermLike, Variable, constraint, integer, term
+from .terms import (
+    Call,
+    Constraint,
+    Expr,
+    Term,
+    TermLike,
+    Variable,
+    constraint,
+    integer,
+    term,
+    whole,
+)
 
 Constraints: TypeAlias = "Constraint | Iterable[Constraints]"
 
@@ -53,6 +69,8 @@ class Terms:
         self._owner, self._labels = owner, labels_of(things)
         self._cells = cells(things, owner, any_order=any_order)
         self.items, self.shape = _as_terms(self._cells.items, owner), self._cells.shape
+        if Call in map(type, self.items):
+            note_given(self.items, owner, sys._getframe(1).f_back)
 
     @property
     def is_flat(self) -> bool:
@@ -81,7 +99,7 @@ class Terms:
         if isinstance(values, Mapping):
             found = self._looked_up(values, place)
         elif len(labels) == 1 and any(isinstance(label, Expr) for label in labels[0]):
-            found = self._looked_up(dict(zip(labels[0], as_lists(values), strict=True)), place)
+            found = self._looked_up(as_dictionary(values), place)
         else:
             require_one_order(self._owner, {"the variables": self._labels, f"`{name}`": labels})
             found = self._by_place(cells(values, place), place)
@@ -109,8 +127,8 @@ class Terms:
             )
         if not _line_up(values, self._cells):
             raise ValueError(
-                f"{place} has {_arrangement(values)}, "
-                f"but the variables have {_arrangement(self._cells)}"
+                f"{place} has {arrangement(values)}, "
+                f"but the variables have {arrangement(self._cells)}"
             )
         return values.items
 
@@ -118,27 +136,16 @@ class Terms:
 def _line_up(a: Cells, b: Cells) -> bool:
     """Can the rows of one be the rows of the other? A flat list fits any rows."""
     if is_ragged(a) or is_ragged(b):
-        ends_a, ends_b = (set(accumulate(_row_lengths(one))) - {0} for one in (a, b))
+        ends_a, ends_b = (set(accumulate(row_lengths(one))) - {0} for one in (a, b))
         return ends_a <= ends_b or ends_b <= ends_a
     shape_a, shape_b = ([size for size in one.shape if size != 1] for one in (a, b))
     return shape_a == shape_b or len(shape_a) < 2 or len(shape_b) < 2
 
 
-def _row_lengths(found: Cells) -> list[int]:
-    return [1 if row is None else len(row.items) for row in found.rows]
-
-
-def _arrangement(found: Cells) -> str:
-    if is_ragged(found):
-        return f"rows of lengths {reprlib.repr(_row_lengths(found))}"
-    return f"the shape {found.shape}"
-
-
 def _value_or_none(thing: Any, place: str) -> Term | None:
     if is_missing(as_lists(thing) if is_array(thing) else thing):
         return None
-    found = term(thing, place)
-    return int(found) if isinstance(found, float) and found.is_integer() else found
+    return whole(term(thing, place))
 
 
 def _as_terms(items: Iterable[Any], owner: str) -> tuple[Term, ...]:
@@ -150,11 +157,18 @@ def terms(things: Iterable[TermLike], owner: str, *, any_order: bool = False) ->
     row = listed(things, owner, any_order=any_order)
     if _READY.issuperset(map(type, row)) and (row or any_order):
         return tuple(row)
-    found = cells(row, owner, any_order=any_order)
-    if not any_order and (found.rows or len(shape_of(things)) > 1):
+    if any_order:
+        every: list[Term] = []
+        for item in row:
+            is_row = type(item) not in _READY and is_collection(item)
+            every += terms(item, owner, any_order=True) if is_row else [term(item, owner)]
+        return tuple(every)
+    found = cells(things if is_array(things) else row, owner)
+    if found.rows or len(found.shape) > 1:
+        indices = "give an index for each axis, as in element(matrix, (i, j)), or "
         raise TypeError(
-            f"{owner} takes a flat list, not one with {_arrangement(found)}: "
-            "pass one row, or all of them with numpy.ravel"
+            f"{owner} takes a flat list, not one with {arrangement(found)}: "
+            f"{indices * (owner == 'element')}pass one row, or all of them with numpy.ravel"
         )
     return _as_terms(found.items, owner)
 
@@ -171,50 +185,24 @@ def conjunction(thing: Any, owner: str) -> Constraint:
     """A constraint, or all those in a list or an array."""
     if type(thing) is Call and thing._is_constraint:
         return thing
-    if is_collection(thing):
+    if not isinstance(thing, Expr) and is_collection(thing):
         return Call(AND, constraints(thing, owner))
     return constraint(thing, owner)
 
 
-def nested_terms(things: Any, owner: str) -> Any:
-    """A term, or tuples and dictionaries of them: a copy, safe from the user's later changes."""
-    if _is_plain(things):
-        return things
-    if not is_collection(things):
-        return term(things, owner)
-    if is_lookup(things) or (isinstance(things, Mapping) and not things):
-        return {key: nested_terms(thing, owner) for key, thing in things.items()}
-    items = tuple(nested_terms(thing, owner) for thing in listed(things, owner))
-    if len(shape := shape_of(things)) > 1 and hasattr(things, "_is_of_expressions"):
-        items = _Rows(items)
-        items.shape = shape
-    return items
-
-
-def _is_plain(things: object) -> bool:
-    """Is it a tuple of integers, such as a solution? That needs no work."""
-    return type(things) is tuple and {*map(type, things)} <= {int}
-
-
-class _Rows(tuple[Any, ...]):
-    """The rows of an array of expressions that has two or more dimensions."""
-
-    shape: tuple[int, ...]
-
-
-def with_arrays(nested: Any, values: Any) -> Any:
-    """The values of `nested_terms`, with an array wherever those came from one."""
-    if isinstance(nested, _Rows):
-        return in_shape(nested.shape, values)
-    if isinstance(nested, dict):
-        return {key: with_arrays(nested[key], value) for key, value in values.items()}
-    return tuple(map(with_arrays, nested, values)) if isinstance(nested, tuple) else values
-
-
-def in_shape(shape: tuple[int, ...], values: tuple[Any, ...]) -> Any:
-    from .arrays import of_values
-
-    return of_values(values, shape)
+def integer_set(values: Any, owner: str, name: str) -> ranges.Ranges:
+    """The integers in a collection of any shape. A `range` with step 1 may be of any length."""
+    if type(values) in (list, tuple) and {*map(type, values)} <= {int}:
+        return ranges.of_values(values)
+    if isinstance(values, range) and values.step == 1:
+        return ranges.merged([(values.start, values.stop - 1)])
+    if not is_collection(values):
+        raise TypeError(
+            f"{owner}'s {name} is a list of integers, such as [0], not {reprlib.repr(values)}"
+        )
+    found = cells(list(values) if isinstance(values, Mapping) else values, owner, any_order=True)
+    place = f"each of {owner}'s {name}"
+    return ranges.of_values(integer(value, place) for value in found.items)
 
 
 def variable_bounds(lo: Any, hi: Any, kind: type) -> tuple[float, float]:
@@ -225,8 +213,9 @@ def variable_bounds(lo: Any, hi: Any, kind: type) -> tuple[float, float]:
         return max(integer(lo, "a lower bound"), 0), min(integer(hi, "an upper bound"), 1)
     if kind is not float:
         raise TypeError(f"the kind of a variable is int, bool or float, not {kind!r}")
+    lo, hi = term(lo, "a lower bound"), term(hi, "an upper bound")
     for end in (lo, hi):
-        if isinstance(term(end), Expr):
+        if isinstance(end, Expr):
             raise TypeError(f"a bound must be a number, not {end!r}: post a constraint for that")
     if lo == inf or hi == -inf:
         raise ValueError(f"no real number lies in {lo}..{hi}")
@@ -235,16 +224,5 @@ def variable_bounds(lo: Any, hi: Any, kind: type) -> tuple[float, float]:
 
 def require_positive(**options: TermLike) -> None:
     for name, given in options.items():
-        if not isinstance(number := term(given), Expr) and number <= 0:
+        if not isinstance(number := term(given, name), Expr) and number <= 0:
             raise ValueError(f"{name} must be above 0, not {number}: no round would get anywhere")
-
-
-def map_nested(function: Callable[[Expr], object], things: object) -> Any:
-    """What `nested_terms` gave, with the function's value in place of each expression."""
-    if _is_plain(things):
-        return things
-    if isinstance(things, dict):
-        return {key: map_nested(function, thing) for key, thing in things.items()}
-    if isinstance(things, tuple):
-        return tuple([map_nested(function, thing) for thing in things])
-    return function(things) if isinstance(things, Expr) else things

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Sequence
 from typing import Any
 
+from .containers import as_lists, has_labels, is_array, is_expression, labels_of, require_one_order
 from .ufuncs import REPLACEMENTS
 
 try:
@@ -23,6 +24,7 @@ class ExprArray(np.ndarray[Any, np.dtype[np.object_]]):
 
     def __array_ufunc__(self, ufunc: np.ufunc, method: str, *inputs: Any, **options: Any) -> Any:
         """NumPy calls this for each operator, and for `sum`, `max`, `all` and their like."""
+        inputs = tuple(map(_checked, inputs))
         outputs = options.get("out")
         if outputs:
             options["out"] = tuple(map(np.asarray, outputs))
@@ -37,9 +39,53 @@ class ExprArray(np.ndarray[Any, np.dtype[np.object_]]):
             result = getattr(ufunc, method)(*map(_plain, inputs), **options)
         return outputs[0] if outputs else _wrapped(result)
 
-    def __array_function__(self, *args: Any, **kwargs: Any) -> Any:
+    def __array_function__(self, function: Any, types: Any, args: Any, options: Any) -> Any:
         """NumPy calls this for `concatenate`, `where` and others that would give a plain array."""
-        return _wrapped(super().__array_function__(*args, **kwargs))
+        if any(hasattr(kind, "mask") for kind in types):
+            for arg in args:
+                for operand in arg if isinstance(arg, list | tuple) else [arg]:
+                    _refuse_masked(operand)
+        return _wrapped(super().__array_function__(function, types, args, options))
+
+    def __mul__(self, other: Any) -> Any:
+        if isinstance(other, np.matrix):
+            raise TypeError(
+                "* with a numpy.matrix has two meanings: write @ for the matrix product, "
+                "or numpy.multiply to multiply item by item"
+            )
+        return super().__mul__(other)
+
+    def dot(self, other: Any, out: Any = None) -> Any:
+        return np.dot(self, other, out)  # NumPy's method would not ask `__array_function__`
+
+
+def _refuse_masked(thing: Any) -> None:
+    if isinstance(thing, np.ndarray) and np.any(getattr(thing, "mask", False)):
+        raise TypeError(
+            "an array with masked cells cannot be combined with expressions: "
+            "give those cells a value with .filled(0), or select the others with ~array.mask"
+        )
+
+
+def _checked(operand: Any) -> Any:
+    """The operand, in a form that neither loses a mask nor asks for truth values."""
+    if type(operand) in (ExprArray, np.ndarray, int):
+        return operand
+    _refuse_masked(operand)
+    if isinstance(operand, np.ndarray) and hasattr(operand, "mask"):
+        return np.asarray(operand)
+    if has_labels(operand) and any(map(is_expression, operand.to_numpy().flat)):
+        return _of_objects(operand)
+    return operand
+
+
+def _of_objects(operand: Any) -> Any:
+    _refuse_masked(operand)
+    if is_array(operand) and not (
+        isinstance(operand, np.ndarray) and operand.dtype.kind in "biufO"
+    ):
+        return np.array(as_lists(operand), object).reshape(np.shape(operand))
+    return np.asarray(operand, object)
 
 
 def _plain(thing: Any) -> Any:
@@ -70,8 +116,15 @@ def _by_lists(ufunc: np.ufunc, method: str, inputs: Sequence[Any], options: Any)
 
 def elementwise(function: Callable[..., Any], *operands: Any) -> Any:
     """`function` of the items at each place of the arrays. A lone term stands at every place."""
-    arrays = [np.asarray(operand, object) for operand in operands]
+    sides = zip(("the left side", "the right side"), map(labels_of, operands), strict=False)
+    require_one_order("an operator", dict(sides))
+    arrays = [_of_objects(operand) for operand in operands]
     return _wrapped(np.frompyfunc(function, len(arrays), 1)(*arrays))
+
+
+def broadcast(items: Sequence[Any], shape: tuple[int, ...], wider: tuple[int, ...]) -> list[Any]:
+    """The items of an array of one shape, repeated to fill a wider one."""
+    return list(np.broadcast_to(np.fromiter(items, object, len(items)).reshape(shape), wider).flat)
 
 
 def of_expressions(es: Sequence[Any], shape: tuple[int, ...]) -> ExprArray:

@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import Any
 
-from .globals.definition import Global, Numbers, Terms
+from .globals.definition import Global, Numbers, Operands
 from .operators import Interval
 from .terms import Constraint, Expr, Variable
 
@@ -19,10 +19,13 @@ class _Assignment(Global):
     def __init__(self, variables: tuple[int, ...], row: tuple[int, ...]) -> None:
         self.row, self.constants = row, (variables, row)
 
+    def written(self, *args: Any) -> tuple[Any, ...]:
+        return *args, list(self.row)
+
     def holds(self, xs: Numbers) -> bool:
         return tuple(xs) == self.row
 
-    def decompose(self, xs: Terms) -> Iterator[Constraint]:
+    def decompose(self, xs: Operands) -> Iterator[Constraint]:
         return (x == value for x, value in zip(xs, self.row, strict=True))
 
     def post(self, *_: object) -> bool:

@@ -158,13 +158,12 @@ def ground(e: Term, readings: Mapping[Any, Any]) -> Term:
                 for old, new in zip(call.args, args, strict=True)
             )
         done[call] = Call(call.op, args)
+        done[call]._place = getattr(call, "_place", None)
         if not call._flags & VARIABLE:
             try:  # noqa: SIM105
                 done[call] = evaluate(done[call], read=readings.get)
             except (ZeroDivisionError, IndexError):
                 pass  # left for the enclosing constraint, which it makes false
-    if isinstance(done[e], Call):
-        done[e]._place = getattr(e, "_place", None)
     return done[e]  # type: ignore[no-any-return]
 
 

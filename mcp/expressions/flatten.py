@@ -13,6 +13,7 @@ from typing import Any, TypeVar
 from ..errors import Unsupported
 from ..support.polling import Poll, polled
 from . import operators as ops
+from .blame import about_constraint, about_expression
 from .builder import Builder, Literal, Signed, as_linear, negation, reified
 from .evaluate import evaluate, leaves, postorder, program
 from .flat import Target
@@ -21,7 +22,7 @@ from .globals.definition import FunctionOperator, GlobalOperator
 from .linear import Comparison, Linear, combination, difference, of_number
 from .ranges import complement
 from .shortcuts import post_if_common, row_of
-from .terms import NONLINEAR, VARIABLE, Call, Expr, Term, Variable, place_of
+from .terms import NONLINEAR, VARIABLE, Call, Expr, Term, Variable
 from .unary import satisfying
 
 T = TypeVar("T")
@@ -53,8 +54,8 @@ def post_constraint(
                 flattener = flattener or _Flattener(target, known, poll)
                 _complete(flattener.require_part(part, truth), poll)
         except Unsupported as refusal:
-            shown = repr(part if truth else Call(ops.NOT, (part,)))
-            raise Unsupported(f"{refusal}\nThe constraint is {shown}{place_of(c)}") from None
+            shown = part if truth else Call(ops.NOT, (part,))
+            raise Unsupported(f"{refusal}{about_constraint(shown, c)}") from None
         if posted is not None:
             posted(part, truth)
 
@@ -75,8 +76,11 @@ def linear_form(target: Target, e: Term, known: Flattened, poll: Poll = None) ->
 
 def variable_equal_to(target: Target, e: Term, known: Flattened, poll: Poll) -> tuple[int, type]:
     """The index and the kind of a variable that equals `e`."""
-    build, form = Builder(target, known, poll), linear_form(target, e, known, poll)
-    return (build.real_variable(form), float) if form.is_real else (build.variable(form), int)
+    try:
+        build, form = Builder(target, known, poll), linear_form(target, e, known, poll)
+        return (build.real_variable(form), float) if form.is_real else (build.variable(form), int)
+    except Unsupported as refusal:
+        raise Unsupported(f"{refusal}{about_expression(e)}") from None
 
 
 def _complete(call: Recursive[T], poll: Poll) -> T:
@@ -309,6 +313,8 @@ class _Flattener:
             return op.function.flatten(build, args)
         if op is ops.ELEMENT:
             return self.element(args[0], args[1:], conditions)
+        if op.name == "position":
+            return self.position(args, op.data, conditions)
         if op is ops.DIV:
             raise Unsupported(f"{e!r} divides with /, which gives a float: use //, or multiply out")
         a, b = args
@@ -324,15 +330,29 @@ class _Flattener:
         build, last = self.build, len(items) - 1
         if not items:
             return self.undefined(conditions)
-        if conditions is not None:
-            conditions.append(build.membership(index, ((0, last),)))
-            if conditions[-1] is not True:
-                index = build.extreme(ops.MAX, [index, of_number(0)])
-                index = build.extreme(ops.MIN, [index, of_number(last)])
-        else:
-            build.require(Comparison("le", difference(of_number(0), index)))
-            build.require(Comparison("le", difference(index, of_number(last))))
+        self.require_index(index, last, conditions)
+        if conditions is not None and conditions[-1] is not True:
+            index = build.extreme(ops.MAX, [index, of_number(0)])
+            index = build.extreme(ops.MIN, [index, of_number(last)])
         return build.element(index, items)
+
+    def position(
+        self, indices: list[Linear], shape: Sequence[int], conditions: Conditions
+    ) -> Linear:
+        if not all(shape):
+            return self.undefined(conditions)
+        found = of_number(0)
+        for index, size in zip(indices, shape, strict=True):
+            self.require_index(index, size - 1, conditions)
+            found = combination([(size, found), (1, index)])
+        return found
+
+    def require_index(self, index: Linear, last: int, conditions: Conditions) -> None:
+        if conditions is None:
+            self.build.require(Comparison("le", difference(of_number(0), index)))
+            self.build.require(Comparison("le", difference(index, of_number(last))))
+        else:
+            conditions.append(self.build.membership(index, ((0, last),)))
 
     def undefined(self, conditions: Conditions) -> Linear:
         if conditions is None:

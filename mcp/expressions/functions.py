@@ -7,10 +7,11 @@ from typing import Any, SupportsIndex
 
 from . import operators as ops
 from . import ranges
-from .arguments import constraints, terms
-from .containers import is_array
+from .arguments import constraints, integer_set, terms
+from .containers import cells, is_array, is_collection, is_ragged
 from .evaluate import interval, program
 from .operators import Interval, Operator
+from .printing import show
 from .terms import (
     DOMAIN,
     NONLINEAR,
@@ -24,33 +25,50 @@ from .terms import (
     connected,
     constraint,
     for_each_item,
-    integer,
     term,
+    whole,
 )
 from .ufuncs import replaces
 
 
-def _some_terms(things: Iterable[TermLike], owner: str) -> tuple[Term, ...]:
-    if found := terms(things, owner, any_order=True):
+def _some_terms(first: Any, others: tuple[TermLike, ...], owner: str) -> tuple[Term, ...]:
+    if others and any(map(is_collection, (first, *others))):
+        raise TypeError(
+            f"{owner} takes one list, or several expressions: for each item, use numpy.{owner}"
+        )
+    if found := terms((first, *others) if others else first, owner, any_order=True):
         return found
     raise ValueError(f"{owner} needs at least one expression")
 
 
 @replaces("minimum")
-def minimum(es: Iterable[TermLike]) -> Expr:
-    """The least of the expressions."""
-    return Call(ops.MIN, _some_terms(es, "minimum"))
+def minimum(es: Iterable[TermLike] | TermLike, *others: TermLike) -> Expr:
+    """The least of a list of expressions, or of two or more arguments."""
+    return Call(ops.MIN, _some_terms(es, others, "minimum"))
 
 
 @replaces("maximum")
-def maximum(es: Iterable[TermLike]) -> Expr:
-    """The greatest of the expressions."""
-    return Call(ops.MAX, _some_terms(es, "maximum"))
+def maximum(es: Iterable[TermLike] | TermLike, *others: TermLike) -> Expr:
+    """The greatest of a list of expressions, or of two or more arguments."""
+    return Call(ops.MAX, _some_terms(es, others, "maximum"))
 
 
-def element(es: Iterable[TermLike], i: TermLike) -> Expr:
-    """`es[i]`, counted from 0. An index out of range makes the enclosing comparison false."""
-    return Call(ops.ELEMENT, (term(i), *terms(es, "element")))
+def element(es: Iterable[Any], i: TermLike | tuple[TermLike, ...]) -> Expr:
+    """`es[i]`, counted from 0. For a matrix, `i` is a tuple with an index for each axis.
+
+    An index out of range makes the enclosing comparison false.
+    """
+    if not isinstance(i, tuple):
+        return Call(ops.ELEMENT, (whole(term(i, "element")), *terms(es, "element")))
+    matrix, indices = cells(es, "element"), tuple(map(whole, terms(i, "element")))
+    if is_ragged(matrix):
+        raise ValueError("element needs rows of one length: fill up the shorter ones")
+    if len(indices) != len(matrix.shape):
+        raise ValueError(
+            f"element needs an index for each axis of the shape {matrix.shape}, not {indices}"
+        )
+    position = Call(ops.position_in(matrix.shape), indices)
+    return Call(ops.ELEMENT, (position, *terms(matrix.items, "element")))
 
 
 @replaces("invert", "logical_not")
@@ -84,17 +102,15 @@ def implies(a: Constraint, b: Constraint) -> Expr:
 
 def count(es: Iterable[TermLike], value: TermLike) -> Expr:
     """How many of the expressions equal `value`."""
-    return Call(ops.COUNT, (term(value), *terms(es, "count", any_order=True)))
+    return Call(ops.COUNT, (whole(term(value, "count")), *terms(es, "count", any_order=True)))
 
 
 def member(x: TermLike, values: Iterable[SupportsIndex]) -> Expr:
     """`x` is one of the integers. A `range` with step 1 may be of any length."""
+    allowed = integer_set(values, "member", "values")
     if is_array(x):
-        values = values if isinstance(values, range) else list(values)
-        return for_each_item(lambda item: member(item, values), x)
-    if isinstance(values, range) and values.step == 1:
-        return within(x, ranges.merged([(values.start, values.stop - 1)]))
-    return within(x, ranges.of_values(integer(v, "each value of member") for v in values))
+        return for_each_item(lambda item: within(item, allowed), x)
+    return within(x, allowed)
 
 
 def within(x: TermLike, allowed: ranges.Ranges) -> Expr:
@@ -107,7 +123,9 @@ def within(x: TermLike, allowed: ranges.Ranges) -> Expr:
     def holds(value: Any) -> bool:
         return value % 1 == 0 and any(lo <= value <= hi for lo, hi in allowed)
 
-    return Call(Operator("member", holds, bounds, is_constraint=True, data=allowed), (term(x),))
+    return Call(
+        Operator("member", holds, bounds, is_constraint=True, data=allowed), (term(x, "member"),)
+    )
 
 
 class DomainReading(Reading):
@@ -144,7 +162,7 @@ class DomainReading(Reading):
         return hi - lo + 1
 
     def __repr__(self) -> str:
-        return f"{self.name}({self.of!r})"
+        return show(self)
 
 
 def lb(x: TermLike) -> Expr:

@@ -36,6 +36,10 @@ class Operator:
         rest = iter(args)
         return [next(rest) if size is None else list(islice(rest, size)) for size in self.sizes]
 
+    def written(self, args: Sequence[Any]) -> Sequence[Any]:
+        """All that its function was called with, for printing."""
+        return self.grouped(args) if self.sizes else args
+
     def __reduce_ex__(self, protocol: Any) -> Any:
         """Those below are compared by identity, so they are pickled by name."""
         names = [name for name, operator in globals().items() if operator is self]
@@ -71,6 +75,29 @@ def _element(index: int, *items: Any) -> Any:
 def _element_bounds(index: Interval, *items: Interval) -> Interval:
     reachable = items[max(index[0], 0) : max(index[1] + 1, 0)]
     return _hull([end for item in reachable for end in item] or [0])
+
+
+def position_in(shape: tuple[int, ...]) -> Operator:
+    """Where the item with some indices comes in an array of that shape, counted row by row."""
+
+    def position(*indices: int) -> int:
+        found = 0
+        for index, size in zip(indices, shape, strict=True):
+            if not 0 <= index < size:
+                raise IndexError(f"element has no index {indices}: the shape is {shape}")
+            found = found * size + index
+        return found
+
+    def bounds(*indices: Interval) -> Interval:
+        lo = hi = 0
+        for (least, most), size in zip(indices, shape, strict=True):
+            lo, hi = lo * size + max(least, 0), hi * size + min(most, size - 1)
+        return lo, max(lo, hi)
+
+    def is_total(*indices: Interval) -> bool:
+        return all(lo >= 0 and hi < size for (lo, hi), size in zip(indices, shape, strict=True))
+
+    return Operator("position", position, bounds, is_total=is_total, data=shape)
 
 
 def _equal(a: Interval, b: Interval) -> Interval:

@@ -4,6 +4,8 @@ from collections.abc import Iterable
 
 Ranges = tuple[tuple[int, int], ...]
 
+_AT_EACH_END = 5  # values, which is more than is printed
+
 
 def merged(ranges: Iterable[tuple[int, int]]) -> Ranges:
     """The union of any ranges."""
@@ -44,6 +46,16 @@ def complement(ranges: Ranges, lo: int, hi: int) -> Ranges:
 
 def count(ranges: Iterable[tuple[int, int]]) -> int:
     return sum(hi - lo + 1 for lo, hi in ranges)
+
+
+def written(ranges: Ranges) -> range | list[int]:
+    """For printing: a `range`, or a list of the values. A long one lacks those in the middle."""
+    if count(ranges) <= 2 * _AT_EACH_END:
+        return [value for lo, hi in ranges for value in range(lo, hi + 1)]
+    if len(ranges) == 1:
+        return range(ranges[0][0], ranges[0][1] + 1)
+    size = count(ranges)
+    return [nth(ranges, at) for at in (*range(_AT_EACH_END), *range(size - _AT_EACH_END, size))]
 
 
 def nth(ranges: Iterable[tuple[int, int]], position: int) -> int:

@@ -6,6 +6,7 @@ import math
 from typing import Any
 
 from ..errors import Unsupported
+from .blame import about_expression
 from .evaluate import has_reals, program
 from .flat import Flat
 from .flatten import linear_form
@@ -40,7 +41,7 @@ def _plain_form(e: Term) -> Linear | None:
     return linear_form(_Anywhere(), e, Flattened())
 
 
-class Cost:
+class RelaxedCost:
     """A linear cost that the relaxation minimises."""
 
     def __init__(self, form: Linear) -> None:
@@ -66,14 +67,16 @@ class Cost:
         return form.constant + sign * least
 
 
-def new_cost(cost: Term, present: Cost | None, is_closing: bool) -> Cost | None:
+def new_cost(cost: Term, present: RelaxedCost | None, is_closing: bool) -> RelaxedCost | None:
     """What the relaxation is to minimise once `cost` is declared; None if it stays as it is."""
     form = _plain_form(cost)
     if present and form and present.form == form:
         return None
     if has_reals(cost):
         if is_closing:  # its value was read while the relaxation minimised something else
-            raise Unsupported("an optimiser over reals cannot have another objective inside it")
+            fault = "an optimiser over reals cannot have another objective inside it"
+            raise Unsupported(fault + about_expression(cost))
         if not form:
-            raise Unsupported("an objective over reals must be linear, with constant coefficients")
-    return Cost(form) if form and not is_closing else None
+            fault = "an objective over reals must be linear, with constant coefficients"
+            raise Unsupported(fault + about_expression(cost))
+    return RelaxedCost(form) if form and not is_closing else None

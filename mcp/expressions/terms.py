@@ -6,13 +6,17 @@ import math
 import numbers
 import operator
 import reprlib
-from collections.abc import Callable, Iterable, Iterator, Sequence
+import sys
+from collections.abc import Callable, Iterable, Iterator
 from types import FrameType
-from typing import TYPE_CHECKING, Any, NoReturn, SupportsIndex, TypeAlias
+from typing import TYPE_CHECKING, Any, NoReturn, Self, SupportsIndex, TypeAlias
 
+from ..support.places import Given
 from . import operators as ops
 from .containers import as_lists, is_array, is_missing
+from .misuse import is_indexing, no_index, no_truth_value
 from .operators import Number, Operator
+from .printing import show
 
 # What an expression holds somewhere inside it, as the bits of `Expr._flags`.
 VARIABLE = 1  # a model variable, other than inside lb, ub or size
@@ -141,26 +145,32 @@ class Expr(_Advice):
         return Call(ops.NOT, (constraint(self, "~"),))
 
     def __bool__(self) -> NoReturn:
-        raise TypeError(
-            f"{self!r} has no truth value in Python. Write (1 <= x) & (x <= 3) for 1 <= x <= 3; "
-            "&, | and ~ for and, or and not, with each comparison in parentheses; "
-            "maximum([x, y]) for max(x, y); member(x, values) for `x in values`; "
-            "and post(c) or value(c) for `if c`. To compare a whole array, make its variables "
-            "with a shape, as in int_vars((n,), lo, hi)"
-        )
+        raise no_truth_value(self, sys._getframe(1))
 
     def __index__(self) -> NoReturn:
-        raise TypeError(
-            f"{self!r} is an expression, not a Python integer: write element(items, i) for "
-            "items[i], or get its value with `n = yield value(x)`"
-        )
+        raise no_index(self)
+
+    @property
+    def __array_interface__(self) -> NoReturn:
+        """NumPy hides the error of `__index__`, and then asks if the index is an array."""
+        if is_indexing(sys._getframe(1)):
+            raise no_index(self)
+        raise AttributeError("__array_interface__")
+
+    # An expression never changes, and a variable is known by its identity: each is its own copy.
+
+    def __copy__(self) -> Self:
+        return self
+
+    def __deepcopy__(self, _: object) -> Self:
+        return self
 
 
 class Call(Expr):
     """An operator, applied to terms."""
 
     __slots__ = ("op", "args", "_place")
-    _place: tuple[str, int] | None  # the file and line that posted it, for error messages
+    _place: tuple[str, int] | Given | None  # where it was posted or given, for error messages
 
     def __init__(self, op: Operator, args: tuple[Term, ...]) -> None:
         self.op = op
@@ -176,7 +186,7 @@ class Call(Expr):
         self._flags = flags
 
     def __repr__(self) -> str:
-        return _show(self, depth=6)
+        return show(self)
 
 
 class Variable(Expr):
@@ -270,6 +280,8 @@ def constraint(thing: object, owner: str) -> Constraint:
         return thing
     if _is_numpy_bool(thing):
         return bool(thing)
+    if _is_lone_cell(thing):
+        return constraint(as_lists(thing), owner)
     if owner in ("&", "|"):
         advice = f"{owner} binds tighter than ==, so write (x == 1) {owner} (y == 2)"
     elif isinstance(thing, Iterable):
@@ -278,30 +290,39 @@ def constraint(thing: object, owner: str) -> Constraint:
         advice = "to negate a plain bool write not_(c), since ~True is -2"
     else:
         advice = "write a comparison, such as x != 0 or nodes < 5"
-    raise TypeError(f"{owner} needs a constraint, not {reprlib.repr(thing)}: {advice}")
+    raise TypeError(f"{owner} needs a constraint, not {_described(thing)}: {advice}")
+
+
+def whole(e: Term) -> Term:
+    """An integer in place of a float that equals one. Anything else stays as it is."""
+    return int(e) if type(e) is float and e.is_integer() else e
 
 
 def integer(thing: object, place: str) -> int:
-    """`thing` as a Python integer."""
-    if isinstance(thing, Expr) or hasattr(thing, "__index__"):
-        return operator.index(thing)  # an expression refuses, with advice
+    """`thing` as a Python integer. A bool or a whole float will do."""
+    if type(thing) is int:
+        return thing
+    if _is_lone_cell(thing):
+        thing = as_lists(thing)
+    if _is_numpy_bool(thing):
+        return int(bool(thing))
+    if hasattr(thing, "__index__") and not is_array(thing):
+        return int(operator.index(thing))  # an expression refuses, with advice
     advice = ""
-    if isinstance(thing, float):
-        advice = (
-            ": round it, or scale the model" if math.isfinite(thing) else ": use a large number"
-        )
-    raise TypeError(f"{place} must be an integer, not {reprlib.repr(thing)}{advice}")
+    if isinstance(thing, numbers.Real) and not is_missing(thing):
+        if not math.isfinite(thing):
+            advice = ": use a large number"
+        elif thing % 1:
+            advice = ": round it, or scale the model"
+        else:
+            return int(thing)  # type: ignore[call-overload, no-any-return]
+    raise TypeError(f"{place} must be an integer, not {_described(thing)}{advice}")
 
 
 def note_place(c: Constraint, frame: FrameType) -> None:
     """Remember which line of the user's posts `c`."""
     if isinstance(c, Call):
         c._place = frame.f_code.co_filename, frame.f_lineno
-
-
-def place_of(c: Term) -> str:
-    place = getattr(c, "_place", None)
-    return f", posted at {place[0]}, line {place[1]}" if place else ""
 
 
 def for_each_item(function: Callable[..., Expr], *operands: object) -> Expr:
@@ -324,29 +345,3 @@ def _described(thing: object) -> str:
 
 def _is_numpy_bool(thing: object) -> bool:
     return type(thing).__module__ == "numpy" and type(thing).__name__ in ("bool", "bool_")
-
-
-def _show(e: Term, depth: int, nested: bool = False) -> str:
-    if not isinstance(e, Call):
-        return repr(e)
-    if depth == 0:
-        return "..."
-    if e.op is ops.SUB and type(e.args[0]) is int and e.args[0] == 0:
-        return f"-{_show(e.args[1], depth - 1, nested=True)}"
-    name = e.op.name
-    infix = not name.isidentifier()
-    shown = _shown_items(e.op.grouped(e.args) if e.op.sizes else e.args, depth - 1, infix)
-    if not infix:
-        return f"{name}({', '.join(shown)})"
-    text = f" {name} ".join(shown) or str(e.op.apply())
-    return f"({text})" if nested else text
-
-
-def _shown_items(items: Sequence[Any], depth: int, nested: bool = False) -> list[str]:
-    shown = [
-        f"[{', '.join(_shown_items(item, depth))}]"
-        if isinstance(item, list)
-        else _show(item, depth, nested)
-        for item in items[:8]
-    ]
-    return shown + ["..."] * (len(items) > 8)

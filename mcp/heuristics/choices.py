@@ -3,12 +3,12 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
 from ..context import SearchVariable
-from ..expressions.containers import is_lookup, ordered, shape_of
+from ..expressions.containers import is_collection, is_missing, listed
 from ..expressions.evaluate import leaves
 from ..expressions.functions import DomainReading
 from ..expressions.terms import Constraint, Expr, Term, Variable, term
@@ -61,17 +61,22 @@ def prefer(
 
 def _copied(things: Any, owner: str) -> tuple[Any, ...]:
     """Nested tuples of terms, safe from the user's later changes."""
-    if isinstance(things, Expr | str) or not isinstance(things, Iterable) or is_lookup(things):
+    if isinstance(things, Mapping) and things:
+        raise TypeError(
+            f"{owner} takes a list with an entry for each variable, not a dictionary: "
+            "pass its .values(), or write [entries.get(x) for x in xs]"
+        )
+    if not is_collection(things):
         raise TypeError(f"{owner} takes a list with an entry for each variable, not {things!r}")
-    return tuple(t if type(t) is int else _entry(t, owner) for t in ordered(things, owner))
+    return tuple(t if type(t) is int else _entry(t, owner) for t in listed(things, owner))
 
 
 def _entry(thing: Any, owner: str) -> Any:
-    if thing is None and owner == "prefer":
+    if owner == "prefer" and is_missing(thing):
         return ()
-    if isinstance(thing, list | tuple | range) or shape_of(thing):
+    if is_collection(thing):
         return _copied(thing, owner)
-    e = term(thing)
+    e = term(thing, owner)
     for leaf in leaves(e) if isinstance(e, Expr) else ():
         if isinstance(leaf, Variable):
             raise TypeError(
@@ -95,7 +100,7 @@ def entries(nested: Any, shape: Sequence[int], owner: str) -> list[Entry]:
             found = tuple(item for row in found for item in row)
     if len(found) != count:
         raise ValueError(f"{owner} has {len(found)} entries for {count} variables: give each one")
-    listed = [entry if isinstance(entry, tuple) else (entry,) for entry in found]
-    if any(isinstance(part, tuple) for entry in listed for part in entry):
+    each = [entry if isinstance(entry, tuple) else (entry,) for entry in found]
+    if any(isinstance(part, tuple) for entry in each for part in entry):
         raise TypeError(f"an entry of {owner} may be a list, but not a list of lists")
-    return listed
+    return each

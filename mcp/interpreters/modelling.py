@@ -6,8 +6,8 @@ from collections.abc import Iterable, Sequence
 from typing import Any
 
 from ..errors import Inconsistent, NotFixed, Unsupported
-from ..expressions import aliases
-from ..expressions.arguments import map_nested, nested_terms, variable_bounds
+from ..expressions import aliases, blame, nested
+from ..expressions.arguments import variable_bounds
 from ..expressions.evaluate import evaluate, ground
 from ..expressions.flat import Flat
 from ..expressions.origins import Origin
@@ -105,13 +105,13 @@ class ModelNode:
 
     def eval(self, e: object) -> Any:
         if not isinstance(e, Expr):
-            return e if type(e) is int else map_nested(self.eval, nested_terms(e, "eval"))
+            return e if type(e) is int else nested.map_terms(self.eval, e, "eval")
         try:
             return evaluate(e, self.read)
-        except NotFixed:
-            if (value := aliases.value_by_aliases(self, e)) is None:
-                raise
-            return value
+        except (NotFixed, ZeroDivisionError, IndexError) as error:
+            if type(error) is NotFixed and (value := aliases.value_by_aliases(self, e)) is not None:
+                return value
+            raise type(error)(f"{error}{blame.about_argument(e)}") from None
 
     def read(self, leaf: Variable | Reading) -> object:
         if not isinstance(leaf, Variable):

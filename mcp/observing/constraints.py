@@ -3,15 +3,14 @@
 from __future__ import annotations
 
 import itertools
-import os
 from collections.abc import Collection, Sequence
 
 from ..expressions import operators as ops
 from ..expressions.evaluate import leaves
 from ..expressions.terms import Call, Expr, Term, Variable
+from ..support.places import is_in_library
 from .scope import ObservedScope
 
-_LIBRARY = os.path.dirname(os.path.dirname(__file__)) + os.sep
 _numbers = itertools.count()
 
 
@@ -31,7 +30,7 @@ class ObservedConstraint:
     ) -> None:
         self.expression, self.scope, self.is_objective = _expression, _scope, False
         place = getattr(_whole, "_place", None)
-        self.place = None if not place or place[0].startswith(_LIBRARY) else place
+        self.place = None if not place or is_in_library(place[0]) else place[:2]
         self._number = next(_numbers)  # to list several in the order of their posting
 
     def __repr__(self) -> str:

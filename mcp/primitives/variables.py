@@ -5,7 +5,7 @@ from collections.abc import Callable
 from typing import Any, TypeVar
 
 from ..context import Context, Primitive, SearchVariable
-from ..expressions.arguments import nested_terms
+from ..expressions.nested import nested_terms
 from ..expressions.terms import Expr
 from ..handover import consult_unless_it_can_wait
 from ..monad import Search, pure, require_function

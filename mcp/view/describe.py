@@ -67,7 +67,8 @@ def constraint(c: ObservedConstraint) -> str:
     text = repr(c)
     if c.scope and _negates(c.scope) and (bound := re.fullmatch(r"(\S+) > -(.+)", text)):
         limit = bound[1][1:] if bound[1][0] == "-" else "-" * (bound[1] != "0") + bound[1]
-        text = f"{bound[2]} > {limit}"
+        is_bracketed_sum = re.fullmatch(r"\([^<>=&|]*\)", bound[2])
+        text = f"{bound[2][1:-1] if is_bracketed_sum else bound[2]} > {limit}"
     return code(text, 2 * LONGEST)
 
 

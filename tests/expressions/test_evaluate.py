@@ -64,7 +64,7 @@ def test_domains_of_expressions():
 
 def test_repr_reads_like_the_source():
     x, y = dfs(int_vars(2, 0, 1, "x")).first().unwrap()
-    assert repr((x + 1 < abs(y)) & (nodes <= 3)) == "((x[0] + 1) < abs(x[1])) & (nodes <= 3)"
+    assert repr((x + 1 < abs(y)) & (nodes <= 3)) == "(x[0] + 1 < abs(x[1])) & (nodes <= 3)"
     assert len(repr(sum([x] * 100_000))) < 200
 
 

@@ -9,9 +9,10 @@ from typing import Any
 
 from ..arguments import terms
 from ..builder import Builder
+from ..containers import as_dictionary, is_array, is_collection, listed
 from ..functions import all_of, any_of
 from ..terms import Constraint, Expr, TermLike, integer
-from .definition import Forms, Global, Numbers, Terms, hull
+from .definition import Forms, Global, Numbers, Operands, hull
 
 
 def regular(
@@ -25,14 +26,15 @@ def regular(
     `transitions` maps `(state, value)` to the next state, and a pair that it lacks is forbidden.
     A state is any hashable value.
     """
-    args = terms(xs, "regular")
+    args, transitions = terms(xs, "regular"), as_dictionary(transitions)
     if not isinstance(transitions, Mapping):
         raise TypeError(
             "regular takes its transitions as a dictionary {(state, value): next_state}, "
             f"not {reprlib.repr(transitions)}"
         )
-    if isinstance(accepting, str) or not isinstance(accepting, Iterable):
+    if not is_collection(accepting):
         raise TypeError(f"regular takes a list of accepting states: write [{accepting!r}]")
+    accepting = listed(accepting, "regular") if is_array(accepting) else accepting
     numbers: dict[Hashable, int] = {}
 
     def number(state: Hashable) -> int:
@@ -49,7 +51,8 @@ def regular(
         if not (isinstance(key, tuple) and len(key) == 2):
             raise TypeError(f"a key of regular's transitions is (state, value), not {key!r}")
         steps[number(key[0]), integer(key[1], "the value of a transition")] = number(target)
-    return Regular(steps, {number(state) for state in accepting}).of(args)
+    final = {number(state) for state in accepting}
+    return Regular(steps, final, list(numbers)).of(args)
 
 
 class Regular(Global):
@@ -57,10 +60,18 @@ class Regular(Global):
 
     name = "regular"
 
-    def __init__(self, steps: dict[tuple[int, int], int], accepting: set[int]) -> None:
+    def __init__(
+        self, steps: dict[tuple[int, int], int], accepting: set[int], names: list[Hashable]
+    ) -> None:
+        self.names = names  # the user's, for each state
         self.steps, self.accepting = steps, tuple(sorted(accepting))
         self.transitions = tuple((*key, target) for key, target in steps.items())
         self.constants = self.transitions, self.accepting
+
+    def written(self, *args: Any) -> tuple[Any, ...]:
+        names = self.names
+        steps = {(names[state], value): names[target] for state, value, target in self.transitions}
+        return *args, steps, names[0], [names[state] for state in self.accepting]
 
     def holds(self, xs: Numbers) -> bool:
         state = 0
@@ -68,7 +79,7 @@ class Regular(Global):
             state = self.steps.get((state, x), -1)
         return state in self.accepting
 
-    def decompose(self, xs: Terms) -> Iterator[Constraint]:
+    def decompose(self, xs: Operands) -> Iterator[Constraint]:
         is_in: dict[int, Constraint] = {0: True}  # for each state that the items so far can reach
         for x in xs:
             is_value = {value: x == value for value in dict.fromkeys(v for _, v in self.steps)}

@@ -10,6 +10,7 @@ from typing import Any
 from .. import ranges
 from ..arguments import terms
 from ..builder import Builder
+from ..containers import as_dictionary, is_collection
 from ..functions import count
 from ..linear import Comparison, Linear, of_variable
 from ..ranges import Ranges
@@ -18,7 +19,7 @@ from .definition import (
     Forms,
     Global,
     Numbers,
-    Terms,
+    Operands,
     equally_long,
     hull,
     is_within,
@@ -32,6 +33,7 @@ def global_cardinality(xs: Iterable[TermLike], counts: Mapping[Any, TermLike | r
     A count is a number, a `range` of numbers, or an expression.
     """
     args = terms(xs, "global_cardinality", any_order=True)
+    counts = as_dictionary(counts)
     if not isinstance(counts, Mapping):
         raise TypeError(
             "global_cardinality takes its counts as a dictionary {value: count}, "
@@ -43,14 +45,14 @@ def global_cardinality(xs: Iterable[TermLike], counts: Mapping[Any, TermLike | r
         value = integer(key, "each key of global_cardinality's counts")
         if isinstance(wanted, range):
             ranged[value] = _possible_counts(wanted, len(args))
-        elif isinstance(wanted, tuple | list | set):
+        elif is_collection(wanted):
             raise TypeError(
                 f"the count of {value} is a number, an expression or a range, not {wanted!r}: "
                 "for lo to hi times, write range(lo, hi + 1)"
             )
         else:
-            exact[value] = term(wanted)
-    return GlobalCardinality(tuple(exact), ranged).of(args, tuple(exact.values()))
+            exact[value] = term(wanted, f"the count of {value}")
+    return GlobalCardinality(tuple(exact), ranged, dict(counts)).of(args, tuple(exact.values()))
 
 
 def _possible_counts(wanted: range, most: int) -> Ranges:
@@ -64,9 +66,15 @@ class GlobalCardinality(Global):
 
     name = "global_cardinality"
 
-    def __init__(self, values: tuple[int, ...], ranged: dict[int, Ranges]) -> None:
-        self.values, self.ranged = values, ranged
+    def __init__(
+        self, values: tuple[int, ...], ranged: dict[int, Ranges], given: dict[Any, Any]
+    ) -> None:
+        self.values, self.ranged, self.given = values, ranged, given
         self.constants = values, tuple(ranged.items())
+
+    def written(self, *args: Any) -> tuple[Any, ...]:
+        exact = dict(zip(self.values, args[1], strict=True))
+        return args[0], {int(key): exact.get(key, wanted) for key, wanted in self.given.items()}
 
     def holds(self, xs: Numbers, counts: Numbers) -> bool:
         found = Counter(xs)
@@ -75,7 +83,7 @@ class GlobalCardinality(Global):
             for value, allowed in self.ranged.items()
         )
 
-    def decompose(self, xs: Terms, counts: Terms) -> Iterator[Constraint]:
+    def decompose(self, xs: Operands, counts: Operands) -> Iterator[Constraint]:
         yield from (count(xs, value) == n for value, n in zip(self.values, counts, strict=True))
         yield from (is_within(count(xs, value), allowed) for value, allowed in self.ranged.items())
 
@@ -103,7 +111,7 @@ def bin_packing(
 
     For a capacity, make the loads variables with that upper bound.
     """
-    if not isinstance(loads, Iterable):
+    if not is_collection(loads):
         raise TypeError(
             f"bin_packing takes a load for each bin, not {loads!r}: "
             "for a capacity, pass variables from int_vars(number_of_bins, 0, capacity)"
@@ -124,7 +132,7 @@ class BinPacking(Global):
             found[place] += size
         return list(found.values()) == list(loads)
 
-    def decompose(self, bins: Terms, sizes: Terms, loads: Terms) -> Iterator[Constraint]:
+    def decompose(self, bins: Operands, sizes: Operands, loads: Operands) -> Iterator[Constraint]:
         items = list(zip(bins, sizes, strict=True))
         for place, size in items:
             yield from (place >= 0, place < len(loads), size >= 0)

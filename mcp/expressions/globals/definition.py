@@ -11,14 +11,15 @@ from ...support.polling import polled
 from .. import operators as ops
 from ..arguments import terms
 from ..builder import Builder
+from ..containers import labels_of, require_one_order
 from ..functions import all_of, any_of
 from ..linear import Linear
 from ..operators import Interval, Operator
 from ..ranges import Ranges
-from ..terms import Call, Constraint, Expr, Term, TermLike
+from ..terms import Call, Constraint, Expr, Term, TermLike, whole
 
 Numbers = Sequence[int]
-Terms = Sequence[Any]  # expressions and integers
+Operands = Sequence[Any]  # expressions and integers
 Forms = Sequence[Linear]
 
 
@@ -44,6 +45,10 @@ class Global(ABC):
     def post(self, *args: Any, **kwargs: Any) -> bool:
         """Given a `Builder` and linear forms, post the solver's propagator. False if none fits."""
 
+    def written(self, *args: Any) -> Sequence[Any]:
+        """All that its function was called with, constants too, for printing."""
+        return args
+
     def of(self, *arguments: tuple[Term, ...] | Term) -> Expr:
         """The constraint on these arguments."""
         sizes = tuple(len(one) if isinstance(one, tuple) else None for one in arguments)
@@ -56,12 +61,15 @@ class Global(ABC):
             sizes=sizes,
             definition=self,
         )
-        return Call(op, tuple(args))
+        return Call(op, tuple(map(whole, args) if float in map(type, args) else args))
 
 
 @dataclass(frozen=True, eq=False)
 class GlobalOperator(Operator):
     definition: Global = field(kw_only=True)
+
+    def written(self, args: Sequence[Any]) -> Sequence[Any]:
+        return self.definition.written(*self.grouped(args))
 
 
 class GlobalFunction(ABC):
@@ -83,7 +91,7 @@ class GlobalFunction(ABC):
 
     def of(self, args: tuple[Term, ...]) -> Expr:
         op = FunctionOperator(self.name, self.value, self.bounds, sizes=(len(args),), function=self)
-        return Call(op, args)
+        return Call(op, tuple(map(whole, args)))
 
 
 @dataclass(frozen=True, eq=False)
@@ -100,6 +108,7 @@ def post_lists(build: Builder, name: str, *lists: Forms) -> bool:
 
 
 def equally_long(owner: str, **lists: Iterable[TermLike]) -> list[tuple[Term, ...]]:
+    require_one_order(owner, {name: labels_of(one) for name, one in lists.items()})
     found = {name: terms(one, owner) for name, one in lists.items()}
     if len({len(one) for one in found.values()}) > 1:
         sizes = ", ".join(f"{len(one)} {name}" for name, one in found.items())

@@ -5,19 +5,21 @@ from __future__ import annotations
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from itertools import combinations
-from typing import SupportsIndex
+from typing import Any, SupportsIndex
 
 from ...errors import unknown_name
+from ...support.written import Option
 from .. import ranges
-from ..arguments import terms
+from ..arguments import integer_set, terms
 from ..builder import Builder, Literal, as_linear, negation
+from ..containers import is_collection
 from ..flat import FALSE
 from ..functions import any_of
 from ..linear import Comparison, Linear, combination, difference, of_number, of_variable
 from ..operators import Interval
 from ..ranges import Ranges
-from ..terms import Constraint, Expr, TermLike, integer
-from .definition import Forms, Global, GlobalFunction, Numbers, Terms, hull, is_within
+from ..terms import Constraint, Expr, TermLike
+from .definition import Forms, Global, GlobalFunction, Numbers, Operands, hull, is_within
 
 _PROPAGATORS = {
     "value": "all_different_int",
@@ -38,20 +40,12 @@ def all_different(
     "domain" only values, that fit in with all the others.
     """
     args = terms(es, "all_different", any_order=True)
-    if isinstance(strength, list | tuple | set | range):
+    if is_collection(strength):
         raise ValueError(f"all_different takes a strength here: write except_values={strength!r}")
     if isinstance(strength, Expr) or strength not in tuple(_PROPAGATORS):
         raise unknown_name("strength", strength, _PROPAGATORS)
-    excepted = _exceptions(except_values)
+    excepted = integer_set(except_values, "all_different", "except_values")
     return (AllDifferentExcept(strength, excepted) if excepted else AllDifferent(strength)).of(args)
-
-
-def _exceptions(values: Iterable[SupportsIndex]) -> Ranges:
-    if isinstance(values, range) and values.step == 1:
-        return ranges.merged([(values.start, values.stop - 1)])
-    if not isinstance(values, Iterable):
-        raise TypeError(f"except_values is a list of integers, such as [0], not {values!r}")
-    return ranges.of_values(integer(value, "each of except_values") for value in values)
 
 
 @dataclass(frozen=True)
@@ -59,10 +53,13 @@ class AllDifferent(Global):
     strength: str
     name = "all_different"
 
+    def written(self, *args: Any) -> tuple[Any, ...]:
+        return args if self.strength == "value" else (*args, self.strength)
+
     def holds(self, xs: Numbers) -> bool:
         return len(set(xs)) == len(xs)
 
-    def decompose(self, xs: Terms) -> Iterator[Constraint]:
+    def decompose(self, xs: Operands) -> Iterator[Constraint]:
         return (a != b for a, b in combinations(xs, 2))
 
     def post(self, build: Builder, forms: Forms) -> bool:
@@ -94,11 +91,15 @@ class AllDifferentExcept(Global):
         self.strength = strength
         self.excepted = self.constants = excepted
 
+    def written(self, *args: Any) -> tuple[Any, ...]:
+        excepted = Option("except_values", ranges.written(self.excepted))
+        return *AllDifferent(self.strength).written(*args), excepted
+
     def holds(self, xs: Numbers) -> bool:
         others = [x for x in xs if not any(lo <= x <= hi for lo, hi in self.excepted)]
         return len(set(others)) == len(others)
 
-    def decompose(self, xs: Terms) -> Iterator[Constraint]:
+    def decompose(self, xs: Operands) -> Iterator[Constraint]:
         is_excepted = [is_within(x, self.excepted) for x in xs]
         for i, j in combinations(range(len(xs)), 2):
             yield any_of([xs[i] != xs[j], is_excepted[i], is_excepted[j]])

@@ -9,10 +9,11 @@ from typing import Any
 from ...support.polling import polled
 from .. import operators as ops
 from ..builder import Builder, Literal, Signed, negation
+from ..containers import is_collection
 from ..functions import all_of, any_of, implies, not_
 from ..linear import Comparison, Linear, difference, of_number
 from ..terms import Constraint, Expr, Term, TermLike, constraint, term
-from .definition import Forms, Global, Numbers, Terms, equally_long, refuse_negative
+from .definition import Forms, Global, Numbers, Operands, equally_long, refuse_negative
 
 
 def no_overlap(
@@ -39,7 +40,7 @@ def cumulative(
     `present` has a condition for each task. A task whose condition is false does not count.
     """
     lists = _tasks("cumulative", present, starts=starts, durations=durations, demands=demands)
-    return Cumulative().of(*lists[:3], term(capacity), *lists[3:])
+    return Cumulative().of(*lists[:3], term(capacity, "the capacity of cumulative"), *lists[3:])
 
 
 def no_overlap_2d(
@@ -63,7 +64,7 @@ def _tasks(
     """The lists, and then the conditions if there are any."""
     if present is None:
         found = equally_long(owner, **lists)
-    elif not isinstance(present, Iterable):
+    elif not is_collection(present):
         raise TypeError(f"present is a list with a condition for each task, not {present!r}")
     else:
         found = equally_long(owner, **lists, **{"conditions in present": present})
@@ -73,7 +74,7 @@ def _tasks(
 
 
 def _condition(c: Term, owner: str) -> Constraint:
-    is_bit = type(c) is int and c in (0, 1)  # such as the value of a Boolean variable
+    is_bit = type(c) in (int, float) and c in (0, 1)  # such as the value of a Boolean variable
     return bool(c) if is_bit else constraint(c, f"each of {owner}'s present")
 
 
@@ -84,7 +85,7 @@ class NoOverlap(Global):
         return Cumulative().holds(starts, durations, [1] * len(starts), 1, present)
 
     def decompose(
-        self, starts: Terms, durations: Terms, present: Terms = ()
+        self, starts: Operands, durations: Operands, present: Operands = ()
     ) -> Iterator[Constraint]:
         yield from _not_negative(durations, present)
         excuses = [[d == 0] for d in durations]
@@ -116,7 +117,12 @@ class Cumulative(Global):
         return all(d >= 0 and r >= 0 for _, d, r in tasks) and peak <= capacity
 
     def decompose(
-        self, starts: Terms, durations: Terms, demands: Terms, capacity: Any, present: Terms = ()
+        self,
+        starts: Operands,
+        durations: Operands,
+        demands: Operands,
+        capacity: Any,
+        present: Operands = (),
     ) -> Iterator[Constraint]:
         yield from _not_negative(durations, present)
         yield from _not_negative(demands, present)
@@ -148,7 +154,7 @@ class NoOverlap2d(Global):
         )
 
     def decompose(
-        self, xs: Terms, ys: Terms, widths: Terms, heights: Terms
+        self, xs: Operands, ys: Operands, widths: Operands, heights: Operands
     ) -> Iterator[Constraint]:
         yield from (side >= 0 for side in (*widths, *heights))
         is_empty = [any_of([w == 0, h == 0]) for w, h in zip(widths, heights, strict=True)]
@@ -164,7 +170,7 @@ class NoOverlap2d(Global):
         return True
 
 
-def _not_negative(amounts: Terms, present: Terms) -> Iterator[Constraint]:
+def _not_negative(amounts: Operands, present: Operands) -> Iterator[Constraint]:
     if present:
         return (implies(p, e >= 0) for e, p in zip(amounts, present, strict=True))
     return (e >= 0 for e in amounts)

@@ -9,7 +9,7 @@ from ..arguments import terms
 from ..builder import Builder
 from ..functions import all_of, any_of, element
 from ..terms import Constraint, Expr, TermLike
-from .definition import Forms, Global, Numbers, Terms, equally_long, post_lists
+from .definition import Forms, Global, Numbers, Operands, equally_long, post_lists
 
 
 def circuit(successors: Iterable[TermLike]) -> Expr:
@@ -26,7 +26,7 @@ class Circuit(Global):
             place = unvisited.pop(place)
         return not unvisited and place == 0
 
-    def decompose(self, successors: Terms) -> Iterator[Constraint]:
+    def decompose(self, successors: Operands) -> Iterator[Constraint]:
         place: Any = 0
         for steps in range(1, len(successors) + 1):
             place = element(successors, place)
@@ -48,7 +48,7 @@ class Inverse(Global):
         y_at = dict(enumerate(ys))
         return all(y_at.get(x) == i for i, x in enumerate(xs))
 
-    def decompose(self, xs: Terms, ys: Terms) -> Iterator[Constraint]:
+    def decompose(self, xs: Operands, ys: Operands) -> Iterator[Constraint]:
         return (element(ys, x) == i for i, x in enumerate(xs))
 
     def post(self, build: Builder, xs: Forms, ys: Forms) -> bool:
@@ -66,7 +66,7 @@ class LexLess(Global):
     def holds(self, xs: Numbers, ys: Numbers) -> bool:
         return tuple(xs) < tuple(ys)
 
-    def decompose(self, xs: Terms, ys: Terms) -> Iterator[Constraint]:
+    def decompose(self, xs: Operands, ys: Operands) -> Iterator[Constraint]:
         less: Constraint = len(xs) < len(ys)
         for x, y in reversed(list(zip(xs, ys, strict=False))):
             less = any_of([x < y, all_of([x == y, less])])
