@@ -10,7 +10,7 @@ from random import Random
 
 import pytest
 
-from mcp import Unsupported, base_search, dfs
+from mcp import Unsupported, base_search, dfs, value
 from mcp.minizinc import load
 from mcp.minizinc.builtins import BUILTINS
 
@@ -30,7 +30,7 @@ def load_at(time, starts, durations, demands):
 
 
 def fits(starts, durations, demands, capacity):
-    loads = [load_at(time, starts, durations, demands) for time in range(-3, 7)]
+    loads = [load_at(time, starts, durations, demands) for time in range(-3, 12)]
     return min([0, *durations, *demands]) == 0 and max(loads) <= capacity
 
 
@@ -143,10 +143,10 @@ def holds(name, args):
     return MEANINGS[name](*args)
 
 
-def arguments(name, signature, random, is_plain):
+def arguments(name, signature, random, is_plain, integers="xyz", longest=4):
     """A plain case has distinct variables as far as they go."""
     pools = {"i": itertools.cycle("xyz"), "b": itertools.cycle("abc")}
-    length = 2 if is_plain else random.randint("table" in name, 4)
+    length = 2 if is_plain else random.randint("table" in name, longest)
     least = 0 if re.search("cumulative|disjunctive|packing", name) else -2
 
     def one(kind):
@@ -154,7 +154,7 @@ def arguments(name, signature, random, is_plain):
             return set(random.sample(range(-3, 4), 3 if is_plain else random.randint(0, 3)))
         if kind == "c":
             return random.randint(least, 2)
-        options = [*"xyz", random.randint(least, 2)] if kind == "i" else [*"abc", True, False]
+        options = [*integers, random.randint(least, 2)] if kind == "i" else [*"abc", True, False]
         return next(pools[kind]) if is_plain else random.choice(options)
 
     if name == "mcp_regular":
@@ -167,17 +167,22 @@ def written(args, separator):
     return str(args)[1:-1].replace("'", "").replace("set()", "{}").replace(", ", separator).lower()
 
 
+def written_domain(values):
+    has_holes = values[-1] - values[0] >= len(values)
+    return written([set(values)], ",") if has_holes else f"{values[0]}..{values[-1]}"
+
+
 def is_solution(known, name, args):
-    def value(a):
-        return list(map(value, a)) if isinstance(a, list) else known[a] if isinstance(a, str) else a
+    def read(a):
+        return list(map(read, a)) if isinstance(a, list) else known[a] if isinstance(a, str) else a
 
-    return holds(name, value(args))
+    return holds(name, read(args))
 
 
-def check(path, solver, domains, calls, separator=",", hint=""):
+def check(path, solver, domains, calls, separator=",", hint="", label=base_search):
     """With no space after a comma, the text is laid out as MiniZinc's is, and read another way."""
     used = {v: domain for v, domain in domains.items() if repr(v) in str(calls)}
-    kinds = {v: "bool" if v < "i" else f"{d[0]}..{d[-1]}" for v, d in used.items()}
+    kinds = {v: "bool" if v < "i" else written_domain(d) for v, d in used.items()}
     lines = [f"var {kind}: {v} ::var_is_introduced ;" for v, kind in kinds.items()]
     lines += [f"constraint {name}({written(args, separator)}){hint};" for name, args in calls]
     path.write_text("\n".join([*lines, "solve satisfy;"]).replace(" ;", ";"))
@@ -186,7 +191,7 @@ def check(path, solver, domains, calls, separator=",", hint=""):
         for values in itertools.product(*used.values())
         if all(is_solution(dict(zip(used, values, strict=True)), *call) for call in calls)
     ]
-    search = load(path) >> (lambda model: base_search(model.variables))
+    search = load(path) >> (lambda model: label(model.variables))
     assert sorted(dfs(search, solver=solver)) == expected, lines
 
 
@@ -208,6 +213,53 @@ def test_on_integers_that_are_converted_booleans(name, arity, solver, tmp_path):
         args = arguments(name, BUILTINS[name, arity].signature, random, is_plain=case == 0)
         calls = [("bool2int", ["a", "x"]), (name, args), ("bool2int", ["b", "y"])]
         check(tmp_path / "m.fzn", solver, domains, calls)
+
+
+def check_with_holes(path, name, arity, random):
+    """More variables than above, with holes in their domains, labelled in a random way."""
+    integers = "stuvwxyz"[: random.randint(3, 8)]
+    lowest = random.choice([-2, 0, 0, 1])
+    values = range(lowest, lowest + random.randint(3, 5))
+    domains = DOMAINS | {x: sorted(random.sample(values, random.randint(1, 3))) for x in integers}
+    args = arguments(name, BUILTINS[name, arity].signature, random, False, integers, longest=5)
+    var = random.choice(["input_order", "first_fail", "anti_first_fail", "largest"])
+    val = random.choice(["min", "max", "median", "split"])
+
+    def label(xs):
+        return base_search(random.sample(list(xs), len(xs)), var, val) >> value(tuple(xs))
+
+    check(path, "gecode", domains, [(name, args)], ",", random.choice(["", ":: domain"]), label)
+
+
+@pytest.mark.parametrize(("name", "arity"), [key for key in BUILTINS if "_imp" not in key[0]])
+def test_gecode_on_domains_with_holes(name, arity, tmp_path):
+    pytest.importorskip("mcp.solvers.gecode")
+    random = Random(name)
+    for _ in range(5 * SCALE):
+        check_with_holes(tmp_path / "m.fzn", name, arity, random)
+
+
+@pytest.mark.parametrize("val", ["min", "max", "median"])
+@pytest.mark.parametrize(
+    ("domains", "call"),
+    [
+        (
+            {"u": (2, 3, 5), "v": (3, 4, 5), "w": (2, 4, 5), "x": (1, 3, 5)}
+            | dict.fromkeys("yz", (2, 3, 5)),
+            ("fzn_sort", [["y", 4, "v", "w"], ["z", "u", "x", "x"]]),
+        ),
+        (
+            {"v": (3, 4), "w": (2, 4), "x": (2, 4), "y": (3, 4), "z": (2, 4)},
+            ("fzn_sort", [["w", 3, "w", "v"], ["x", "z", "w", "y"]]),
+        ),
+        (
+            {"x": (1, 2, 3), "y": (0, 1), "z": (1, 2, 3)},
+            ("fzn_cumulative", [[1, 1, "z", "x"], ["y", 2, "y", "x"], ["y", "x", "y", "x"], "z"]),
+        ),
+    ],
+)
+def test_where_gecode_alone_hangs_or_loses_a_solution(domains, call, val, solver, tmp_path):
+    check(tmp_path / "m.fzn", solver, domains, [call], label=lambda xs: base_search(xs, val=val))
 
 
 def test_tasks_of_which_no_two_fit_together(solver, tmp_path):

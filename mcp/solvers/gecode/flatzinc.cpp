@@ -185,9 +185,16 @@ void post_extreme_place(const Arguments& a) {
   is_greatest ? argmax(a.home, xs, place) : argmin(a.home, xs, place);
 }
 
+// Gecode's `sorted` can loop for ever when a bound skips a hole in a domain (its issue 168). So it
+// gets variables of its own, which follow only the bounds of the given ones.
 void post_sort(const Arguments& a) {
   a.require_equally_long({0, 1});
-  IntVarArgs all = a.apart(a.integers(0) + a.integers(1));
+  IntVarArgs all = a.integers(0) + a.integers(1);
+  for (IntVar& x : all) {
+    IntVar interval(a.home, x.min(), x.max());
+    rel(a.home, interval, IRT_EQ, x, IPL_BND);
+    x = interval;
+  }
   if (int n = all.size() / 2) sorted(a.home, part(all, 0, n), part(all, n, n));
 }
 

@@ -106,7 +106,11 @@ void post_variable_demands(const Arguments& a, const Intervals& tasks, IntVarArg
     ends << constant(last);
     demands << a.home.integer(unused);
   }
-  cumulatives(a.home, machines, starts, durations, ends, demands, {int(room), most}, true);
+  // It loses solutions if a task's machine changes along with another variable that it prunes.
+  int n = starts.size();
+  IntVarArgs all = a.apart(machines + starts + durations + demands);
+  auto list = [&](int place) { return part(all, place * n, n); };
+  cumulatives(a.home, list(0), list(1), list(2), ends, list(3), {int(room), most}, true);
 }
 
 // Seen along one axis, the rectangles are tasks whose demands are their other sides. This is
