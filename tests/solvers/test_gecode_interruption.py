@@ -1,7 +1,11 @@
 """A time limit or Ctrl-C stops Gecode in the middle of its work, and changes nothing else."""
 
+import functools
 import gc
 import signal
+import subprocess
+import sys
+import threading
 import weakref
 
 import pytest
@@ -56,6 +60,39 @@ def test_ctrl_c_ends_a_long_propagation():
 
 def time_up():
     raise TimeUp
+
+
+def test_another_thread_runs_during_a_long_propagation():
+    """The poll is no Python function, since calling one would let the other thread in anyway."""
+    asked = {"ended": None}
+    state = find_solver("gecode").root(functools.partial(asked.__getitem__, "ended"))
+    x, y = (state.add_variable(0, WIDE, int) for _ in range(2))
+    for pair in (x, y), (y, x):
+        state.post(Flat("int_lin_le", ((1, -1), pair, -1)))
+    threading.Timer(0.05, asked.clear).start()
+    with pytest.raises(KeyError):
+        state.propagate()
+
+
+DAEMON = """
+import threading, time
+from mcp import *
+
+class Lingering:
+    def __del__(self, sleep=time.sleep):
+        sleep(0.1)  # while Python exits
+
+lingering, has_begun = Lingering(), threading.Event()
+model = tap(lambda _: has_begun.set(), int_vars(2, 0, 2 * 10**9))
+search = model >> (lambda xs: post((xs[0] < xs[1]) & (xs[1] < xs[0])))
+threading.Thread(target=dfs(search, solver="gecode").first, daemon=True).start()
+has_begun.wait()
+time.sleep(0.1)
+"""
+
+
+def test_python_exits_cleanly_while_a_daemon_thread_propagates():
+    assert subprocess.run([sys.executable, "-c", DAEMON]).returncode == 0
 
 
 def test_many_posts_with_no_propagation_between_them_poll():

@@ -11,75 +11,81 @@ using namespace Gecode;
 
 namespace {
 
-struct State {
-  SpaceHandle space;
+int add_variable(State& state, nb::handle lo, nb::handle hi, nb::handle kind) {
+  if (kind.ptr() == (PyObject*)&PyFloat_Type)
+    throw Refusal("the gecode solver takes no float or real variable: use solver=\"highs\"");
+  return state.add(to_int(lo), to_int(hi), kind.ptr() == (PyObject*)&PyBool_Type);
+}
 
-  explicit State(SpaceHandle owned) : space(std::move(owned)) {}
-  explicit State(const Poller& poller) : space(std::make_unique<::Space>(poller)) {}
+void post_flat(State& state, nb::tuple flat) {
+  if (flat.size() != 2) throw nb::value_error("a constraint is (name, arguments)");
+  state.post({std::move(flat)});
+}
 
-  State copy() const { return State(space->copied()); }
+bool commit(State& state, nb::tuple decision) {
+  if (decision.size() != 3) throw nb::value_error("a decision is (variable, relation, value)");
+  auto item = [&](int i) { return nb::handle(PyTuple_GET_ITEM(decision.ptr(), i)); };
+  return state.commit({to_int(item(0)), to_relation(item(1)), to_int(item(2))});
+}
 
-  int add_variable(nb::handle lo, nb::handle hi, nb::handle kind) {
-    if (kind.ptr() == (PyObject*)&PyFloat_Type)
-      throw Refusal("the gecode solver takes no float or real variable: use solver=\"highs\"");
-    return space->add(to_int(lo), to_int(hi), kind.ptr() == (PyObject*)&PyBool_Type);
-  }
+nb::tuple bounds(State& state, int index) {
+  auto [lo, hi] = state.bounds(index);
+  return nb::make_tuple(lo, hi);
+}
 
-  bool commit(nb::tuple decision) {
-    if (decision.size() != 3) throw nb::value_error("a decision is (variable, relation, value)");
-    auto item = [&](int i) { return nb::handle(PyTuple_GET_ITEM(decision.ptr(), i)); };
-    return Decision{to_int(item(0)), to_relation(item(1)), to_int(item(2))}.commit(*space);
-  }
+nb::tuple ranges(State& state, int index) {
+  const ::Space& space = state.space();
+  auto is_interval = [](auto x) { return x.size() == 1LL + x.max() - x.min(); };
+  if (space.failed() || space.with(index, is_interval)) return nb::make_tuple(bounds(state, index));
+  nb::list found;
+  for (IntVarRanges range(space.unfixed_integer(index)); range(); ++range)
+    found.append(nb::make_tuple(range.min(), range.max()));
+  return nb::tuple(found);
+}
 
-  nb::tuple bounds(int index) const {
-    return space->with(index, [](auto x) { return nb::make_tuple(x.min(), std::max(x.min(), x.max())); });
-  }
+nb::tuple values(const State& state, nb::handle indices) {
+  nb::list found;
+  for (nb::handle index : indices)
+    found.append(state.space().with(to_int(index), [](auto x) { return x.min(); }));
+  return nb::tuple(found);
+}
 
-  nb::tuple ranges(int index) const {
-    auto is_interval = [](auto x) { return x.size() == 1LL + x.max() - x.min(); };
-    if (space->failed() || space->with(index, is_interval))
-      return nb::make_tuple(bounds(index));
-    nb::list found;
-    for (IntVarRanges range(space->integer(index)); range(); ++range)
-      found.append(nb::make_tuple(range.min(), range.max()));
-    return nb::tuple(found);
-  }
-
-  nb::tuple values(nb::handle indices) const {
-    nb::list found;
-    for (nb::handle index : indices)
-      found.append(space->with(to_int(index), [](auto x) { return x.min(); }));
-    return nb::tuple(found);
-  }
-};
+// For tests, which can then make a small model recompute.
+void set_budget(State& state, size_t most_bytes, size_t least_spaces) {
+  state.budget().most_bytes = most_bytes;
+  state.budget().least_spaces = std::max<size_t>(least_spaces, 1);
+}
 
 nb::object pick(Picker& picker, const State& state, size_t position) {
-  if (state.space->failed()) throw nb::value_error("a failed state has nothing to pick");
+  const ::Space& space = state.space();
+  if (space.failed()) throw nb::value_error("a failed state has nothing to pick");
   Decision first;
-  if (!picker.select(*state.space, position, first)) return nb::none();
+  if (!picker.select(space, position, first)) return nb::none();
   return nb::make_tuple(position, first.to_python(), first.opposite().to_python());
 }
 
-// Takes the state's space, and leaves it an empty one.
+// Takes over the state, and leaves an empty one in its place.
 Subtree* start_subtree(Picker& picker, State& state, size_t position, nb::handle indices,
                        nb::handle limits) {
   std::vector<int> reported;
-  for (nb::handle index : indices) reported.push_back(state.space->checked(to_int(index)));
-  if (!state.space->propagate()) throw nb::value_error("a failed state has no subtree");
+  for (nb::handle index : indices) reported.push_back(state.space().checked(to_int(index)));
+  if (!state.propagate()) throw nb::value_error("a failed state has no subtree");
   Limits given = limits.is_none() ? Limits() : Limits(nb::tuple(limits));
-  auto empty = std::make_unique<::Space>(state.space->poller);
-  return new Subtree(picker, std::exchange(state.space.owned(), std::move(empty)), position,
-                     std::move(reported), given);
+  State empty(state.space().poller);
+  return new Subtree(picker, std::exchange(state, std::move(empty)), position, std::move(reported),
+                     given);
 }
 
 // Each entry is (state, decision, position, depth, discrepancies).
 nb::list give_up(Subtree& subtree) {
   nb::list entries;
-  subtree.give_up([&](SpaceHandle space, const Subtree::Open& node, bool waits) {
+  std::vector<Subtree::Open> nodes = subtree.give_up();
+  for (Subtree::Open& node : nodes) {
+    bool waits = &node != &nodes.back();
     nb::object decision = waits ? nb::object(node.decision.to_python()) : nb::none();
-    entries.append(nb::make_tuple(State(std::move(space)), decision, node.position, node.depth,
+    entries.append(nb::make_tuple(std::move(node.state), decision, node.position, node.depth,
                                   node.discrepancies));
-  });
+  }
   return entries;
 }
 
@@ -137,20 +143,17 @@ NB_MODULE(_native, m) {
            nb::keep_alive<0, 1>());
   nb::class_<State>(m, "GecodeState")
       .def("copy", &State::copy)
-      .def("add_variable", &State::add_variable)
-      .def("post", [](State& s, nb::tuple flat) {
-        if (flat.size() != 2) throw nb::value_error("a constraint is (name, arguments)");
-        // Through handles: only those are converted, where an item would be taken on trust.
-        nb::handle name = flat[0], arguments = flat[1];
-        s.space->post(nb::str(name).c_str(), nb::tuple(arguments));
-      })
-      .def("propagate", [](State& s) { return s.space->propagate(); })
-      .def("commit", &State::commit)
-      .def("bounds", &State::bounds)
-      .def("ranges", &State::ranges)
-      .def("values", &State::values)
-      .def("size", [](State& s, int i) { return s.space->with(i, [](auto x) { return x.size(); }); })
-      .def("weight", [](State& s, int i) { return s.space->failed() ? 1 : s.space->weight(i); });
+      .def("add_variable", add_variable)
+      .def("post", post_flat)
+      .def("propagate", &State::propagate)
+      .def("commit", commit)
+      .def("bounds", bounds)
+      .def("ranges", ranges)
+      .def("values", values)
+      .def("size", [](State& s, int i) { return s.space().with(i, [](auto x) { return x.size(); }); })
+      .def("weight", [](State& s, int i) { return s.space().failed() ? 1 : s.space().weight(i); })
+      .def("_set_budget", set_budget)
+      .def("_spaces_dropped", [](State& s) { return s.budget().spaces_dropped; });
   m.def("picker", picker, nb::arg(), nb::arg(), nb::arg(), nb::arg() = nb::none());
   m.def("root", [](nb::object poll) { return State(Poller(poll)); }, nb::arg("poll") = nb::none());
 }

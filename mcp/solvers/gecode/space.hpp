@@ -7,6 +7,7 @@
 #include <memory>
 #include <stdexcept>
 #include <string>
+#include <utility>
 
 #include "watchdog.hpp"
 
@@ -164,6 +165,10 @@ class Space : public Gecode::Space {
     return entry.is_boolean ? use(x.boolean) : use(x.integer);
   }
 
+  std::pair<int, int> bounds(int index) const {
+    return with(index, [](auto x) { return std::pair<int, int>(x.min(), std::max(x.min(), x.max())); });
+  }
+
   Gecode::IntVar integer(int index) {
     uses++;
     Live& x = revived(index);
@@ -172,6 +177,11 @@ class Space : public Gecode::Space {
       channel(*this, x.boolean, x.integer);
     }
     return x.integer;
+  }
+
+  // Only to read it: unlike `integer`, this leaves no trace that a replay would miss.
+  Gecode::IntVar unfixed_integer(int index) const {
+    return live.items[entries.items[checked(index)].number].integer;
   }
 
   Gecode::BoolVar boolean(int index) {

@@ -4,11 +4,10 @@
 #include <chrono>
 #include <climits>
 #include <cmath>
-#include <memory>
 #include <utility>
 #include <vector>
 
-#include "recomputation.hpp"
+#include "state.hpp"
 
 struct Limits {
   long long stop_nodes = LLONG_MAX, stop_failures = LLONG_MAX;
@@ -29,8 +28,8 @@ struct Limits {
 class Subtree {
  public:
   struct Open {
-    std::unique_ptr<::Space> space;  // none for a node that the limits are sure to prune
-    Decision decision;               // still to commit, for one that waits
+    State state;        // none for a node that the limits are sure to prune
+    Decision decision;  // still to commit, for one that waits
     size_t position;
     int depth, discrepancies;  // below the node where it began
   };
@@ -39,7 +38,8 @@ class Subtree {
   Picker& picker;
   std::vector<int> reported;
   Limits limits;
-  std::unique_ptr<::Space> root;  // to recompute the spaces that were not kept
+  State root;     // to make the states of those nodes after all
+  bool is_large;  // so that a single node may take long
   Open at;
   std::vector<Open> waiting;
   std::vector<std::pair<Decision, int>> path;  // to `at`: each decision, and which child took it
@@ -51,27 +51,27 @@ class Subtree {
 
   void branch() {
     at.depth++;
-    Open second{nullptr, at.decision.opposite(), at.position, at.depth, at.discrepancies + 1};
+    Open second{{}, at.decision.opposite(), at.position, at.depth, at.discrepancies + 1};
     if (limits.allow(second.depth, second.discrepancies))
-      second.space = std::exchange(at.space, at.space->cloned());
+      second.state = std::exchange(at.state, at.state.copy());
     waiting.push_back(std::move(second));
   }
 
   void visit() {
     bool is_pruned = total.nodes - total.pruned > limits.nodes || total.failures > limits.failures ||
                      !limits.allow(at.depth, at.discrepancies);
-    is_finished_with = is_pruned || !at.decision.commit(*at.space);
+    is_finished_with = is_pruned || !at.state.commit(at.decision);
     total.nodes++;
     total.pruned += is_pruned;
     total.failures += is_finished_with && !is_pruned;
   }
 
  public:
-  Subtree(Picker& picker, std::unique_ptr<::Space> space, size_t position, std::vector<int> reported,
-          Limits limits)
+  Subtree(Picker& picker, State state, size_t position, std::vector<int> reported, Limits limits)
       : picker(picker), reported(std::move(reported)), limits(limits) {
-    if (!limits.allow(INT_MAX, INT_MAX)) root = std::exchange(space, space->cloned());
-    at = {std::move(space), {}, position, 0, 0};
+    is_large = state.space().size() > 1000;
+    if (!limits.allow(INT_MAX, INT_MAX)) root = std::exchange(state, state.copy());
+    at = {std::move(state), {}, position, 0, 0};
   }
   Subtree(const Subtree&) = delete;
 
@@ -97,22 +97,23 @@ class Subtree {
         return report(nb::none(), waiting.size(), true);
       if (is_finished_with) {
         closed += std::ldexp(1.0, -at.depth);
-        if (is_over) return at.space.reset(), report(nb::none(), -1);
+        if (is_over) return at.state = {}, report(nb::none(), -1);
         at = std::move(waiting.back());
         waiting.pop_back();
         path.resize(at.depth - 1);
-      } else if (picker.select(*at.space, at.position, at.decision)) {
+      } else if (picker.select(at.state.space(), at.position, at.decision)) {
         branch();
       } else {
         nb::list values;
-        for (int x : reported) values.append(at.space->with(x, [](auto x) { return x.min(); }));
+        const ::Space& space = at.state.space();
+        for (int x : reported) values.append(space.with(x, [](auto x) { return x.min(); }));
         is_finished_with = true;
         return report(nb::tuple(values), waiting.size());
       }
       path.emplace_back(at.decision, child);
       deepest = std::max(deepest, at.depth);
       visit();
-      if (total.nodes % 8 == 0 || (at.space && at.space->size() > 1000)) spent = Clock::now() - began;
+      if (total.nodes % 8 == 0 || is_large) spent = Clock::now() - began;
     } while (spent < (is_finished_with ? MOMENT : 4 * MOMENT));
     return report(nb::none(), waiting.size());
   }
@@ -123,17 +124,19 @@ class Subtree {
     return found;
   }
 
-  // Calls `take` with each node that waits, oldest first, and then with the one where it stands.
-  // Whoever takes them over may not prune them after all, so each has a way to its space.
-  template <class Take>
-  void give_up(Take take) {
+  // The nodes that wait, oldest first, and then the one where it stands.
+  // Whoever takes them over may not prune them after all, so each is promised a state.
+  std::vector<Open> give_up() {
     if (std::exchange(is_over, true)) throw nb::value_error("this subtree search is over");
-    auto shared = std::make_shared<Recomputation>();
-    shared->root = std::move(root);
-    for (auto& step : path) shared->path.push_back(step.first);
     waiting.push_back(std::move(at));
-    for (Open& open : waiting)
-      take(open.space ? SpaceHandle(std::move(open.space)) : SpaceHandle(shared, open.depth - 1), open,
-           &open != &waiting.back());
+    State* above = &root;
+    int reached = 0;
+    for (Open& open : waiting) {
+      if (open.state) continue;
+      open.state = above->promised_copy();
+      while (reached < open.depth - 1) open.state.promise(path[reached++].first);
+      above = &open.state;
+    }
+    return std::move(waiting);
   }
 };

@@ -6,9 +6,19 @@
 #include <chrono>
 #include <gecode/int.hh>
 #include <stdexcept>
+#include <thread>
 #include <utility>
 
 namespace nb = nanobind;
+
+// When Python exits, it ends a daemon thread by unwinding its stack. Our destructors would then use
+// Python without its lock and crash, so the thread waits here for the end of the process.
+struct ExitGuard {
+  bool has_returned = false;
+  ~ExitGuard() {
+    while (!has_returned) std::this_thread::sleep_for(std::chrono::hours(1));
+  }
+};
 
 // Asks Python, now and then during long work, whether to go on.
 class Poller {
@@ -19,6 +29,8 @@ class Poller {
   bool has_stopped = false;
 
  public:
+  bool is_muted = false;  // then only a signal stops the work
+
   explicit Poller(nb::object poll) : poll(std::move(poll)) {}
   Poller(const Poller& other) : poll(other.poll) {}
 
@@ -26,16 +38,7 @@ class Poller {
   void restart() { steps = 0, due = {}; }
 
   // Counts a step of work. If it says to stop, Python's exception is set: call `raise_if_stopped`.
-  bool should_stop() {
-    if (has_stopped || ++steps % 16) return has_stopped;
-    Clock::time_point now = Clock::now();
-    if (now < due) return false;
-    if (due != Clock::time_point{})
-      has_stopped = PyErr_CheckSignals() ||
-                    (!poll.is_none() && !nb::steal(PyObject_CallNoArgs(poll.ptr())).is_valid());
-    due = now + std::chrono::milliseconds(10);
-    return has_stopped;
-  }
+  bool should_stop() { return has_stopped || (++steps % 16 == 0 && ask_if_due()); }
 
   // It raises every time, since a space that was stopped looks failed and proves nothing.
   void raise_if_stopped() const {
@@ -46,6 +49,30 @@ class Poller {
 
   void step() {
     if (should_stop()) raise_if_stopped();
+  }
+
+  // For a step that may take far longer than reading the clock does.
+  void long_step() {
+    if (ask_if_due()) raise_if_stopped();
+  }
+
+ private:
+  bool ask_if_due() {
+    Clock::time_point now = Clock::now();
+    if (now < due) return false;
+    if (due != Clock::time_point{}) has_stopped = ask_python();
+    due = Clock::now() + std::chrono::milliseconds(10);
+    return has_stopped;
+  }
+
+  bool ask_python() const {
+    ExitGuard guard;
+    PyEval_RestoreThread(PyEval_SaveThread());  // other threads get a turn, and may cancel the run
+    bool must_stop = PyErr_CheckSignals();
+    if (!must_stop && !is_muted && !poll.is_none())
+      must_stop = !nb::steal(PyObject_CallNoArgs(poll.ptr())).is_valid();
+    guard.has_returned = true;
+    return must_stop;
   }
 };
 
