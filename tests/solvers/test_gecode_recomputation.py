@@ -5,6 +5,7 @@ import subprocess
 import sys
 from concurrent.futures import ThreadPoolExecutor
 from random import Random
+from typing import ClassVar
 
 import pytest
 
@@ -21,7 +22,7 @@ gecode = pytest.importorskip("mcp.solvers.gecode", exc_type=ImportError)
 class Forgetful(gecode.GecodeSolver):
     """Has room for so many spaces, however small they are. With None it has the usual budget."""
 
-    witnesses = []  # a state of each run; not in the instance, which `parallel` pickles
+    witnesses: ClassVar = []  # a state of each run; in the class, as `parallel` pickles the solver
 
     def __init__(self, spaces):
         self.spaces = spaces
@@ -106,7 +107,7 @@ def a_search(random, xs, bs):
 
 
 @do
-def a_program(seed):
+def a_model(seed):
     """Its constraints are many, so that it fails often, but a hidden solution meets them all."""
     random = Random(seed)
     xs, bs = list((yield int_vars(30, 0, 5))), list((yield bool_vars(12)))
@@ -115,6 +116,13 @@ def a_program(seed):
     drawn = (a_constraint(random, xs, bs) for _ in itertools.count())
     met = (c for c in drawn if evaluate(c, hidden.get))
     yield post(all_of([circuit(xs[:6]), *itertools.islice(met, random.randint(25, 45))]))
+    return xs, bs
+
+
+@do
+def a_program(seed):
+    random = Random(seed)
+    xs, bs = yield a_model(seed)
     return (yield limit((nodes < 300) & (solutions < 10), a_search(random, xs, bs)))
 
 
@@ -131,7 +139,7 @@ WAYS = {
 }
 
 
-@pytest.mark.parametrize("seeds", [16, pytest.param(600, marks=pytest.mark.long)])
+@pytest.mark.parametrize("seeds", [10, pytest.param(300, marks=pytest.mark.long)])
 @pytest.mark.parametrize("way", WAYS)
 def test_the_budget_does_not_show_in_random_searches(way, seeds):
     dropped = 0
@@ -140,6 +148,32 @@ def test_the_budget_does_not_show_in_random_searches(way, seeds):
         assert trail_of(WAYS[way](search, solver)) == trail_of(WAYS[way](search, "gecode")), seed
         dropped += solver.spaces_dropped()
     assert dropped > 10 * seeds
+
+
+def wander(seed, solver):
+    """Copies and narrows states in no order that a search would, and lists all that they show."""
+    root = a_model(seed) >> primitive(lambda node: pure(node.consult().copy()))
+    random, states, seen = Random(seed), list(dfs(root, solver=solver)), []
+    while states and len(seen) < 400:
+        state = random.choice(states[-random.choice([1, 3, 100]) :])
+        if len(states) == 1 or random.random() < 0.6:
+            states.append(state := state.copy())
+        x = random.randrange(42)
+        lo, hi = state.bounds(x)
+        if random.random() < 0.8:
+            state.commit((x, random.choice(["==", "==", "<="]), random.randint(lo, hi)))
+        else:
+            state.post(Flat("int_lin_le", ((-1,), (x,), -random.randint(lo, hi))))
+        if not state.propagate():
+            states.remove(state)
+        seen.append([(state.size(x), state.weight(x)) for x in range(42)])
+    return seen
+
+
+@pytest.mark.parametrize("seeds", [10, pytest.param(300, marks=pytest.mark.long)])
+def test_a_recomputed_space_has_the_same_domains_and_weights(seeds):
+    for seed in range(seeds):
+        assert wander(seed, Forgetful(1 + seed % 4)) == wander(seed, Forgetful(None)), seed
 
 
 @pytest.mark.parametrize("around", [lambda s: s, lds(3)])

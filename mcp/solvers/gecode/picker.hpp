@@ -123,7 +123,8 @@ struct Picker {
 
   size_t with_least_merit(const ::Space& space, size_t best) const {
     double least = merit(space, variables[best]), found;
-    for (size_t i = best + 1; i < variables.size(); i++)
+    double unbeatable = var == FIRST_FAIL ? 2 : -INFINITY;
+    for (size_t i = best + 1; i < variables.size() && least > unbeatable; i++)
       if (!is_fixed(space, i) && (found = merit(space, variables[i])) < least) best = i, least = found;
     return best;
   }
