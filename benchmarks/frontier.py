@@ -42,7 +42,7 @@ def main(interpreter: str, solver: str, wanted: int) -> None:
         int_vars(QUEENS, 0, QUEENS - 1) >> search, solver=solver
     )
     before = peak_bytes()
-    run._engine.poll = report_when_full
+    run._engine.watch(report_when_full)
     run.last()
 
 

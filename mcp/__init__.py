@@ -47,7 +47,6 @@ from .observing import ObservedConstraint, ObservedNode, ObservedScope, Observer
 from .primitives.base_search import base_search
 from .primitives.branch_fractional import branch_fractional
 from .primitives.model import bool_var, bool_vars, int_var, int_vars, real_var, value
-from .primitives.objective import objective
 from .primitives.tap import tap
 from .primitives.variables import assign, let
 from .protocol import (
@@ -89,6 +88,7 @@ from .transformers.iteration import (
     restart_flip,
 )
 from .transformers.limits import dbs, exh_once, hotstart, limit, once
+from .transformers.objective import objective
 from .transformers.optimisation import bab, dicho, maximize, minimize, probe, restart_bab
 from .transformers.or_ import or_
 from .transformers.portfolio import portfolio

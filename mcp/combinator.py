@@ -32,15 +32,25 @@ def combinator(function: Callable[P, Search[A]]) -> Callable[P, Search[A]]:
     twice(pure(1))
     """
     name = getattr(require_function(function, "combinator"), "__name__", "combinator")
+    is_self_contained = getattr(function, "__closure__", True) is None
 
     @functools.wraps(function)
     def build(*args: P.args, **kwargs: P.kwargs) -> Search[A]:
         written = name, *args, *map(Option._make, kwargs.items())
         note_given((*args, *kwargs.values()), name, sys._getframe(1))
         search = within(current_combinator() or written, lambda: function(*args, **kwargs))
-        return Named(require_search(search, f"what {name} returns"), written)
+        named = Named(require_search(search, f"what {name} returns"), written)
+        if is_self_contained and not (kwargs or named._has_no_callbacks):
+            named._has_no_callbacks = all(map(_is_plain_data, args))
+        return named
 
     return build
+
+
+def _is_plain_data(argument: Any) -> bool:
+    """Numbers and expressions, or a list or an array of them, hide no function of the user's."""
+    items = argument if type(argument) in (list, tuple) else getattr(argument, "flat", [argument])
+    return all(kind is int or hasattr(kind, "_is_constraint") for kind in {*map(type, items)})
 
 
 # Currying, for the functions whose last argument is a search, with types that follow it.

@@ -4,10 +4,19 @@ from __future__ import annotations
 
 from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from random import Random
-from typing import Any, Protocol, TypeVar
+from typing import Any, NamedTuple, Never, Protocol, TypeVar
 
 from .expressions.flat import Flat
-from .expressions.terms import Constraint, Expr, Reading, Term, TermLike, Variable, constraint
+from .expressions.terms import (
+    Constraint,
+    Expr,
+    Reader,
+    Reading,
+    Term,
+    TermLike,
+    Variable,
+    constraint,
+)
 from .monad import Search, fail, require_function, require_search
 from .protocol import Node
 from .solvers.interface import Picker
@@ -16,10 +25,37 @@ from .support.written import Written, in_current_combinator
 A = TypeVar("A")
 
 
+class Capabilities(NamedTuple):
+    """What the solver of a node can do."""
+
+    takes_any_constraint: bool
+    """It is a finite-domain solver of ours, which takes every constraint on whole numbers."""
+    has_own_search: bool
+    """It can search by itself, as a `SolverSearch`."""
+    has_relaxation: bool
+    """It solves a linear relaxation at each node, and takes real variables."""
+
+
+class Incumbent(NamedTuple):
+    """The best solution that another strategy has found."""
+
+    cost: float
+    values: Mapping[int, int]
+    """Those of the integer variables that it fixed, by the `index` of each."""
+
+
 class Context(Node, Protocol):
-    """The node that a primitive is given. Meanwhile each variable offers `x.lb` and its like."""
+    """The node that a primitive is given. While it runs, each variable offers `x.lb` and its like.
+
+    State has three homes: the branch, a scope, and the search variables of `let`. The run is the
+    outermost scope.
+    """
 
     # The model
+
+    @property
+    def capabilities(self) -> Capabilities:
+        """What the solver can do. To ask this propagates nothing."""
 
     def post(self, c: Constraint) -> None:
         """Add a constraint. It is propagated when the solver is next consulted."""
@@ -33,45 +69,85 @@ class Context(Node, Protocol):
         """Add a variable of kind `int`, `bool` or `float` for each name."""
 
     def variables_for(self, es: Sequence[Term]) -> Sequence[Variable]:
-        """The terms as variables of this node. An expression gets one that equals it."""
+        """The terms as variables of this node. An expression gets a variable that equals it."""
 
-    # The branch
+    def cheap_to_bound(self, e: Term) -> Term:
+        """A term equal to `e` that is cheap to bound again and again: a variable, if that helps."""
+
+    # The objective
 
     def declare_objective(
-        self, cost: Term | tuple[Term, ...], *, is_negated: bool = False, guides_solver: bool = True
+        self,
+        cost: Term | tuple[Term, ...],
+        *,
+        is_negated: bool = False,
+        guides_solver: bool = True,
+        accepts_worse: bool = False,
     ) -> None:
-        """Below here `cost` is to fall. `run.objective` reports it, or else its negation."""
+        """From this node down, a lower `cost` is better. `run.objective` reports it.
+
+        With `is_negated` the run reports `-cost`. Without `guides_solver` a relaxation keeps the
+        objective that it has. Say `accepts_worse` if your search must pass through solutions that
+        are no better than the best: a race then does not impose its bound on you.
+        """
 
     @property
     def cost(self) -> Term | None:
-        """The cost that was declared last on this branch; of a tuple, the first."""
+        """The cost that was declared last on this branch. Of a tuple, this is the first."""
+
+    def cost_variable(self) -> Variable | None:
+        """A whole-number variable that equals `cost`. None if one might rule out a solution."""
 
     def report_bound(self, bound: TermLike) -> None:
         """You have proved that no solution still to be found below here has a lower `cost`.
 
-        A search variable is read whenever `run.bound` is, until the next report on the branch.
+        If `bound` is a search variable, `run.bound` follows its value until the next report.
         """
 
     @property
+    def incumbent(self) -> Incumbent | None:
+        """In a race that shares: the latest solution of another strategy that beat this one's."""
+
+    # State on the branch
+
+    @property
     def branch_notes(self) -> Mapping[Any, Any]:
-        """The notes that were written on the way to this node."""
+        """The notes that were written on the way from the root to this node."""
 
     def note_on_branch(self, key: Hashable, note: object) -> None:
         """Write a note for this node and its descendants."""
 
-    # The scopes around
-
-    def taken_around(self) -> int:
-        """How many nodes they have taken so far. No scope inside them is told of those."""
+    # State in the enclosing scopes
 
     def round_notes(self) -> list[dict[Any, Any]]:
-        """Notes that last for each round of a restart or portfolio around, and last `learned`."""
+        """One dictionary for each enclosing restart or portfolio, innermost first.
 
-    # The run
+        Each is emptied when its round ends. The run's own, `learned`, comes last.
+        """
+
+    def taken_around(self) -> int:
+        """How many nodes the enclosing limits have cut off so far.
+
+        Inner combinators never see those nodes.
+        """
+
+    def prune_around(self) -> Search[Never]:
+        """A `prune` outside all the limits that `taken_around` has counted.
+
+        Return it if they have made your search give up. A restart inside them then does not retry.
+        """
+
+    def failures_left(self) -> int | None:
+        """After how many more failures an enclosing limit may act, or None if none counts them."""
+
+    def count_failures(self, count: int) -> None:
+        """Count failures that a solver met by itself, for the run and for the enclosing scopes."""
+
+    # State in the run
 
     @property
     def random(self) -> Random:
-        """The run's generator: one seed, one result."""
+        """The run's generator: one seed gives one result."""
 
     @property
     def learned(self) -> dict[Any, Any]:
@@ -79,7 +155,7 @@ class Context(Node, Protocol):
 
     @property
     def hints(self) -> dict[Any, Any]:
-        """`learned`, for notes that only choose among decisions: each worker may keep its own."""
+        """The same notes, for a heuristic. Under `parallel` each worker then keeps its own."""
 
     @property
     def is_ranked(self) -> bool:
@@ -92,25 +168,24 @@ class Context(Node, Protocol):
         """End the run here if its time is up. A long loop should call this now and then."""
 
     def count_restart(self) -> None:
-        """Add one to `stats.restarts`."""
+        """Add one to `stats.restarts`. The reply `Again` does that by itself."""
 
-    def failures_left(self) -> int | None:
-        """After how many more failures a condition around the node can change, if one is known."""
-
-    def count_failures(self, count: int) -> None:
-        """Count failures that a solver met by itself, for the run and for the scopes around."""
-
-    # Only for `let`, `assign` and the optimisers.
+    # Your primitives reach these through `let`, `assign` and `post`.
 
     def _let(self, name: str, value: object) -> SearchVariable: ...
     def _assign(self, variable: SearchVariable, value: object) -> None: ...
-    def _cheap_to_bound(self, e: Term) -> Term: ...
+    def _consult_unless_it_can_wait(self) -> None: ...
 
 
-def primitive(step: Callable[[Context], Search[A]]) -> Search[A]:
-    """The search `step(node)`, built at the node that reaches it."""
+def primitive(
+    step: Callable[[Context], Search[A]], *, labels: Sequence[Term] | None = None
+) -> Search[A]:
+    """The search `step(node)`, built at the node that reaches it.
+
+    If it is a labelling, give the terms that it `labels`. `warm_start` can then guide it.
+    """
     require_function(step, "primitive")
-    return Primitive(in_current_combinator(step), ("primitive", step))
+    return Primitive(in_current_combinator(step), ("primitive", step), labels=labels)
 
 
 def branch(decisions: Iterable[Constraint], then: Search[A]) -> Search[A]:
@@ -137,21 +212,23 @@ def labelling(xs: Iterable[Variable], picker: Picker) -> Search[tuple[Any, ...]]
     def start(node: Context) -> Labelling:
         return Labelling(node.variables_for(variables), indices, picker)
 
-    return Primitive(start, ("labelling", xs, picker.pick))
+    return Primitive(start, ("labelling", xs, picker.pick), labels=variables)
 
 
 class Primitive(Search[A]):
     """The kind of tree that `primitive` makes."""
 
-    __slots__ = ("_step", "_written", "_has_no_callbacks")
+    __slots__ = ("_step", "_written", "_has_no_callbacks", "_labels")
 
     def __init__(
         self,
         step: Callable[[Context], Search[A]],
         written: Written,
         has_no_callbacks: bool = False,
+        labels: Sequence[Term] | None = None,
     ) -> None:
         self._step, self._written, self._has_no_callbacks = step, written, has_no_callbacks
+        self._labels = labels
 
 
 class Branch(Search[A]):
@@ -177,12 +254,13 @@ class SearchVariable(Reading):
     """A cell of the run: made by `let`, written by `assign`, and never undone."""
 
     __slots__ = ("_name", "_value", "_run")
+    _source = "search variables"
 
     def __init__(self, name: str, value: object, run: object) -> None:
         super().__init__(is_constraint=isinstance(value, bool))
         self._name, self._value, self._run = name, value, run
 
-    def _read(self, node: Any) -> object:
+    def _read(self, node: Reader) -> object:
         if node.run is not self._run:
             raise ValueError(_OTHER_RUN)
         return self._value

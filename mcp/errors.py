@@ -1,8 +1,9 @@
-"""The exceptions of the library."""
+"""The exceptions of the library, and the messages for common mistakes."""
 
 import inspect
 import reprlib
-from collections.abc import Iterable
+import warnings
+from collections.abc import Iterable, Sequence
 
 
 class NotFixed(ValueError):
@@ -22,7 +23,7 @@ class Inconsistent(BaseException):
 
 
 class TimeUp(BaseException):
-    """The time limit has passed: the run ends."""
+    """The time limit has passed, or the run was closed: it ends."""
 
 
 def unknown_name(kind: str, name: object, known: Iterable[str]) -> ValueError:
@@ -66,5 +67,28 @@ def not_a_search(thing: object, place: str) -> TypeError:
 def bad_reply(reply: object, sender: object, message: str) -> TypeError:
     return TypeError(
         f"{sender} replied {type(reply).__name__} to {message}. Go fits start, enter and exit on "
-        "success; Post and Rank fit enter; Stop fits exit when pruned"
+        "success; Post and Rank fit enter; Stop fits exit when pruned; Detour fits "
+        "before_branching"
     )
+
+
+def warn_of_misspelt_messages(transformer: type, unanswered: Sequence[str]) -> None:
+    """A method that is named almost like a message that the class lacks would never be called."""
+    own = [name for name, member in vars(transformer).items() if inspect.isfunction(member)]
+    for name in (name for name in own if not name.startswith("_")):
+        plain = name.lower().removeprefix("on").removeprefix("handle").strip("_")
+        for message in (message for message in unanswered if _is_one_slip_from(plain, message)):
+            warnings.warn(
+                f"{transformer.__name__}.{name} is no message of the protocol, so no run calls "
+                f"it: did you mean {message}?",
+                stacklevel=3,
+            )
+
+
+def _is_one_slip_from(typed: str, word: str) -> bool:
+    """Is it the word, but for one letter that is missing, extra, wrong or out of place?"""
+
+    def less_a_letter(text: str) -> set[str]:
+        return {text[:i] + text[i + 1 :] for i in range(len(text) + 1)}
+
+    return typed[:1] == word[:1] and not less_a_letter(typed).isdisjoint(less_a_letter(word))

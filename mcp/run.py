@@ -4,26 +4,28 @@ from __future__ import annotations
 
 import dataclasses
 import numbers
+import threading
 import time
+import weakref
 from collections.abc import Callable, Iterator
 from typing import Any, Generic, Protocol, Self, TypedDict, TypeVar, Unpack, cast, overload
 
 from returns.maybe import Maybe, Nothing, Some
 
-from .budgets import BudgetedLoop
 from .combinator import curried
 from .compiler import CompilingLoop
-from .engine import Engine
 from .errors import TimeUp
 from .expressions.terms import integer
+from .interpreters.engine import Engine
+from .interpreters.loop import Loop
 from .interpreters.queues import Fifo, Heap, Queue, Stack
+from .interpreters.user_queues import CheckedQueue
 from .monad import Search
 from .observing import ObservedLoop, Observer
 from .observing.progress import ProgressLine
 from .protocol import Stats
 from .solvers import DEFAULT_SOLVER, find_solver
 from .solvers.interface import Solver
-from .user_queues import CheckedQueue
 
 A = TypeVar("A")
 A_co = TypeVar("A_co", covariant=True)
@@ -32,59 +34,91 @@ A_co = TypeVar("A_co", covariant=True)
 class Run(Generic[A_co]):
     """A lazy iterator of solutions: it does only the work that the next one needs.
 
-    Only an interpreter makes one.
+    Only an interpreter makes one. It has no `__del__`, because a Ctrl-C there would be lost.
     """
 
     def __init__(self, _engine: Engine, _time_limit: float | None, _progress: bool) -> None:
         self._engine = _engine
-        self._watch = _Watch(_engine, _time_limit, _progress)
-        if _progress or _time_limit is not None:
-            _engine.poll = self._watch.poll
+        if _time_limit is not None and not isinstance(_time_limit, numbers.Real):
+            raise TypeError(f"time_limit must be a number of seconds, not {_time_limit!r}")
+        if _time_limit is not None and not _time_limit >= 0:
+            raise ValueError(f"time_limit must be 0 or more seconds, not {_time_limit!r}")
+        self._time_limit, self._shows_progress = _time_limit, _progress
+        _engine.owner = weakref.ref(self)
         self._solutions = _engine.explore()
-        self._has_begun = self._has_ended = self._was_stopped = self._ran_out_of_time = False
+        self._line: ProgressLine | None = None
+        self._lock = threading.RLock()  # held while it searches, and while it ends
+        self._is_searching = self._has_begun = self._has_ended = False
+        self._was_stopped = self._ran_out_of_time = False
         self._paused: float | None = None
 
     def __iter__(self) -> Iterator[A_co]:
         return self
 
     def __next__(self) -> A_co:
-        if self._has_ended:
-            raise StopIteration
-        self._paused = None
+        engine = self._engine
         try:
-            if not self._has_begun:
-                self._has_begun = True
-                self._watch.begin()
-            solution = cast(A_co, next(self._solutions))
-            if self._engine.objective is None:
-                self._engine.bounds.is_void = True
-            elif self._watch.line:
-                self._watch.line.note_solution()
-            return solution
-        except BaseException as reason:
-            self._was_stopped = not isinstance(reason, StopIteration)
-            self._ran_out_of_time = isinstance(reason, TimeUp)
-            self._paused = time.monotonic()
-            self.close()
-            if self._ran_out_of_time:
-                raise StopIteration from None
-            raise
+            with self._lock:
+                if self._is_searching:
+                    raise ValueError("a search cannot ask its own run for the next solution")
+                try:
+                    self._is_searching = True
+                    if not engine.is_cancelled:
+                        self._paused = None
+                        if not self._has_begun:
+                            self._begin()
+                        solution = cast(A_co, next(self._solutions))
+                        if engine.objective is None:
+                            engine.bounds.is_void = True
+                        elif self._line:
+                            self._line.note_solution()
+                        self._paused = time.monotonic()
+                        return solution
+                except BaseException as reason:
+                    self._note_end(reason)
+                    if not isinstance(reason, TimeUp):
+                        raise
+                finally:
+                    self._is_searching = False
         finally:
-            self._paused = time.monotonic()
+            if engine.is_cancelled:
+                self.close()
+        raise StopIteration
+
+    def _begin(self) -> None:
+        engine, self._has_begun = self._engine, True
+        engine.started = time.monotonic()
+        if self._time_limit is not None:
+            engine.stop_at(engine.started + self._time_limit)
+        if self._shows_progress:
+            self._line = ProgressLine(engine)
+            engine.watch(self._line.tick)
+            engine.between_visits = self._line.update_bound
+
+    def _note_end(self, reason: BaseException) -> None:
+        self._was_stopped = not isinstance(reason, StopIteration)
+        self._ran_out_of_time = isinstance(reason, TimeUp) and not self._engine.is_cancelled
+        self._paused, self._engine.is_cancelled = time.monotonic(), True
 
     def close(self) -> None:
-        """End the run, with its progress line and its workers. Its figures can still be read."""
-        if not self._has_ended:
-            self._has_ended = True
-            self._solutions.close()
-            if self._watch.line:
-                self._watch.line.close(self.bound)
-            self.__del__()
+        """End the run, with its progress line and its workers. Its figures can still be read.
 
-    def __del__(self) -> None:
-        # The nodes refer to each other, so they and their solvers' threads would linger.
-        while self._engine.at_end:
-            self._engine.at_end.pop()()
+        Another thread, a signal handler or the search itself may call this. The `next` that is
+        under way then ends within half a second.
+        """
+        self._engine.cancel()
+        if not self._lock.acquire(blocking=False):
+            return  # the thread that has the lock will end it
+        try:
+            if not (self._is_searching or self._has_ended):
+                self._has_ended = True
+                self._solutions.close()
+                if self._line:
+                    self._line.close(self.bound)
+                while self._engine.at_end:
+                    self._engine.at_end.pop()()
+        finally:
+            self._lock.release()
 
     def __enter__(self) -> Self:
         return self
@@ -115,7 +149,7 @@ class Run(Generic[A_co]):
         """A proved bound on the objective, or None. It is worked out when it is read."""
         # During a visit, or after an error, the solver may be in the middle of a change.
         if self._paused is not None and (self._ran_out_of_time or not self._was_stopped):
-            self._engine.update_bound(is_interrupted=self._ran_out_of_time)
+            self._engine.update_bound(has_node_in_hand=self._ran_out_of_time)
         return self._engine.bound(self.exhaustive)
 
     @property
@@ -142,47 +176,6 @@ class Run(Generic[A_co]):
         if not self._has_ended:
             return f"<Run: {found} so far; iterate, or call first or last>"
         return f"<Run: finished with {found}, {'' if self.exhaustive else 'not '}exhaustive>"
-
-
-class _Watch:
-    """The time limit and the progress line."""
-
-    def __init__(self, engine: Engine, time_limit: float | None, progress: bool) -> None:
-        if time_limit is not None and not isinstance(time_limit, numbers.Real):
-            raise TypeError(f"time_limit must be a number of seconds, not {time_limit!r}")
-        if time_limit is not None and not time_limit >= 0:
-            raise ValueError(f"time_limit must be 0 or more seconds, not {time_limit!r}")
-        self.engine, self.time_limit, self.progress = engine, time_limit, progress
-        self.line: ProgressLine | None = None
-        self.earlier_poll = engine.poll
-
-    def begin(self) -> None:
-        self.engine.started = time.monotonic()
-        if self.progress:
-            self.line = ProgressLine(self.engine)
-            self.engine.between_visits = self.line.update_bound
-
-    def poll(self) -> None:
-        if self.earlier_poll:
-            self.earlier_poll()
-        now = time.monotonic()
-        if self.line:
-            self.line.tick(now)
-        if self.time_limit is not None and now - self.engine.started >= self.time_limit:
-            raise TimeUp
-
-
-def _watch_pops(loop: BudgetedLoop) -> None:
-    """Let the bound account for the node whose visit a time limit interrupts."""
-    pop = loop.queue.pop
-
-    def watched_pop() -> Any:
-        if loop.between_visits:
-            loop.between_visits()
-        loop.popped = node = pop()
-        return node
-
-    loop.queue.pop = watched_pop  # type: ignore[method-assign]
 
 
 class CommonOptions(TypedDict, total=False):
@@ -232,7 +225,7 @@ def interpreter(new_queue: Callable[[], Queue[Any]], name: str = "interpreter") 
         if type(queue) not in (Stack, Fifo, Heap):
             queue = CheckedQueue(queue)
         if observer is None and compiled is False:
-            loop = BudgetedLoop(queue, seed)
+            loop: Loop[Any] = Loop(queue, seed)
         elif observer is None:
             loop = CompilingLoop(queue, seed, compiled)
         elif isinstance(observer, Observer):
@@ -240,8 +233,6 @@ def interpreter(new_queue: Callable[[], Queue[Any]], name: str = "interpreter") 
         else:
             raise TypeError(f"observer must be an instance of Observer, not {observer!r}")
         run: Run[A] = Run(loop, time_limit, progress)
-        if loop.poll is not None:
-            _watch_pops(loop)
         loop.queue_root(s, find_solver(solver).root(loop.poll))
         return run
 

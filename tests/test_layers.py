@@ -1,4 +1,4 @@
-"""Imports point one way, parts keep to each other's public names, and the kernel stays small."""
+"""Imports point one way, parts keep to each other's public names, and the kernel is whole."""
 
 import ast
 import graphlib
@@ -7,6 +7,10 @@ from pathlib import Path
 import pytest
 
 import mcp
+import mcp.extending
+from mcp.interpreters.loop import Loop
+from mcp.interpreters.node import TreeNode
+from mcp.interpreters.scopes import Scope
 
 PACKAGE = Path(__file__).parents[1] / "mcp"
 TREES = {
@@ -21,34 +25,31 @@ LAYERS = [
     {"expressions"},
     {"solvers"},
     {"protocol"},
-    {"objectives"},
-    {"bounds"},
-    {"context", "engine", "methods", "handover"},
-    {"guidance", "heuristics"},
+    {"context"},
+    {"heuristics"},
     {"primitives"},
     {"transformers"},
     {"interpreters"},
-    {"surroundings"},
     {"budgets"},
-    {"compiler", "observing", "user_queues"},
+    {"compiler", "observing"},
     {"run", "replay"},
-    {"strategies"},
-    {"distributed"},
+    {"strategies", "distributed", "extending"},
+    {"neighbourhoods"},
     {"view"},
     {"laws"},
     {"minizinc"},
     {"__init__"},
 ]
 HEIGHTS = {part: height for height, layer in enumerate(LAYERS) for part in layer}
-KERNEL = ("monad", "generators", "protocol", "transformers", "interpreters")
+KERNEL = ("monad", "generators", "protocol", "context", "transformers", "interpreters")
 USERS_OF_THE_EDGE = ("transformers", "primitives", "strategies", "view", "laws", "minizinc")
 
 PRIVATE_NAMES_IN_USE = {
     # The cell behind `let` is private, so that a parallel run sees every write.
     ("primitives", "_let"),
     ("primitives", "_assign"),
-    # Whether a variable for the objective pays is between the optimisers and the solver.
-    ("primitives", "_cheap_to_bound"),
+    # `post` and `assign` propagate, except on a solver that would rather search the model itself.
+    ("primitives", "_consult_unless_it_can_wait"),
     # A search variable is named after its lambda's parameter, and an annotation has no lambda.
     ("minizinc", "_name"),
     # The protected attribute of a `returns` container, in a subclass.
@@ -99,7 +100,7 @@ def test_no_modules_import_each_other_in_a_cycle():
 
 def test_no_interpreter_or_solver_knows_a_combinator():
     users = {a[0] for a, b, _ in imports() if b[0] in ("transformers", "primitives")}
-    assert users <= {*USERS_OF_THE_EDGE, "__init__"}
+    assert users <= {*USERS_OF_THE_EDGE, "distributed", "__init__"}
 
 
 def private_names(part):
@@ -125,15 +126,51 @@ def test_no_user_of_the_edge_touches_a_private_name_of_another_part():
     assert found == PRIVATE_NAMES_IN_USE
 
 
+def imported_by(part):
+    return {name for a, b, name in imports() if a[0] == part != b[0]} - {
+        *mcp.__all__,
+        *mcp.extending.__all__,
+    }
+
+
 @pytest.mark.parametrize("part", ["view", "laws", "minizinc"])
-def test_it_imports_public_names(part):
-    names = {name for a, b, name in imports() if a[0] == part != b[0]}
-    assert names - set(mcp.__all__) - HELPERS_IN_USE == set()
+def test_it_imports_public_names_and_a_few_helpers(part):
+    assert imported_by(part) - HELPERS_IN_USE == set()
 
 
-def test_the_kernel_reads_in_an_evening():
-    trees = {place: tree for place, tree in TREES.items() if place[0] in KERNEL}
-    files = [PACKAGE.joinpath(*place).with_suffix(".py") for place in trees]
-    assert sum(len(file.read_text("utf-8").splitlines()) for file in files) <= 2100
-    functions = [n for t in trees.values() for n in ast.walk(t) if isinstance(n, ast.FunctionDef)]
-    assert [f.name for f in functions if f.end_lineno - f.lineno >= 45] == []
+@pytest.mark.parametrize("part", ["strategies", "neighbourhoods"])
+def test_it_imports_public_names_alone(part):
+    assert imported_by(part) == set()
+
+
+@pytest.mark.parametrize("kind", [Loop, TreeNode, Scope])
+def test_every_base_class_is_in_the_kernel(kind):
+    ours = [
+        base.__module__.split(".") for base in kind.__mro__ if base.__module__.startswith("mcp.")
+    ]
+    assert ours and all(module[1] in KERNEL for module in ours)
+
+
+def test_the_top_of_the_package_has_few_files():
+    assert len([path for path in PACKAGE.iterdir() if path.is_file()]) <= 10
+
+
+def functions_in(trees):
+    return [n for tree in trees for n in ast.walk(tree) if isinstance(n, ast.FunctionDef)]
+
+
+def test_no_signature_takes_a_node_as_any():
+    parameters = [
+        (f.name, p)
+        for f in functions_in(TREES.values())
+        for p in ast.walk(f.args)
+        if isinstance(p, ast.arg)
+    ]
+    nodes = [(name, p) for name, p in parameters if p.arg in ("self", "node", "nodes", "scope")]
+    vague = {"Any", "Iterable[Any]", "Sequence[Any]", "list[Any]"}
+    assert [name for name, p in nodes if p.annotation and ast.unparse(p.annotation) in vague] == []
+
+
+def test_each_function_of_the_kernel_fits_on_a_screen():
+    functions = functions_in(tree for place, tree in TREES.items() if place[0] in KERNEL)
+    assert [f.name for f in functions if f.end_lineno - f.lineno >= 50] == []

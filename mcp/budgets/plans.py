@@ -3,25 +3,25 @@
 from __future__ import annotations
 
 from math import inf
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from ..expressions.evaluate import program
 from ..expressions.terms import Expr, Reading
+from ..interpreters.conditions import GROWING, Condition, conditions_of, hears_failures, quantities
 from ..interpreters.node import TreeNode
-from ..interpreters.scopes import Instance, Scope, overrides
+from ..interpreters.scopes import Instance, Scope
 from ..monad import prune
 from ..solvers.native import Limits
-from .conditions import GROWING, Condition, conjuncts, quantities
-from .roles import role
 
 _FEWEST_NODES = 16  # for fewer, a native search costs more than it saves
 _MOST = 2**60
+_MOST_LISTENERS = 200  # a plan copies its parent's
 
 
 class Test(NamedTuple):
     """A scope with a condition."""
 
-    scope: Scope[TreeNode]
+    scope: Scope[Any]
     conditions: list[Condition]
     prunes: bool  # is all that happens when it fails a prune, whose effect is always the same?
 
@@ -30,57 +30,70 @@ class Test(NamedTuple):
 
 
 class Plan(NamedTuple):
-    """The listeners of a chain, by their roles."""
+    """The listeners of a chain, by what they declare."""
 
     tests: tuple[Test, ...] = ()
-    posts: tuple[tuple[Scope[TreeNode], Expr], ...] = ()
+    posts: tuple[tuple[Scope[Any], Expr], ...] = ()
     node_counters: tuple[tuple[int, Instance], ...] = ()  # each with the level of its scope
     failure_counters: tuple[Instance, ...] = ()
     pruner: Test | None = None  # the one test that a native solver applies by itself
-    is_known: bool = True  # has every listener a role?
+    is_known: bool = True  # has every listener declared enough?
+    is_steady: bool = True  # do the scopes treat all nodes alike, up to the next solution?
+    needs_entered_node: bool = False  # does that hold only from a node that has just been entered?
 
-    def extended(self, scope: Scope[TreeNode]) -> Plan:
+    def extended(self, scope: Scope[Any]) -> Plan:
         """The plan of `scope`, given that of its parent."""
-        plan, owner = self, scope.owner
-        if scope.on_enter is not scope.parent.on_enter:
+        plan, parent = self, scope.parent
+        if not plan.is_known:
+            return plan
+        if scope.on_enter is not parent.on_enter:
             plan = plan._with_enter(scope)
-        listeners = scope.on_failure
-        while listeners is not None and listeners is not scope.parent.on_failure:
-            instance, listeners = listeners
-            plan = plan._replace(
-                failure_counters=(*plan.failure_counters, instance),
-                is_known=plan.is_known and role(instance.transformer, "exit").name == "counts",
-            )
-        if scope.on_init is not scope.parent.on_init:
-            roles = {role(i.transformer, "init").name for i in (owner, *owner.statistics.values())}
-            plan = plan._replace(is_known=plan.is_known and roles == {"follows"})
-        return plan
+        instances = scope.owner, *scope.owner.statistics.values()
+        if scope.on_failure is not parent.on_failure:
+            counters = [each for each in instances if hears_failures(each)]
+            plan = plan._replace(failure_counters=(*plan.failure_counters, *counters))
+            plan = plan._changing(all(each.declared.counts == "failures" for each in counters))
+        if scope.on_init is not parent.on_init:
+            deriving = [each for each in instances if each.answers("init")]
+            plan = plan._changing(all(each.declared.follows_decisions for each in deriving))
+        return plan if sum(map(len, plan[:4])) <= _MOST_LISTENERS else _UNKNOWN
 
-    def _with_enter(self, scope: Scope[TreeNode]) -> Plan:
-        owner, counting = scope.owner, scope.counting
-        tests, posts, pruner = self.tests, self.posts, self.pruner
-        is_known = self.is_known
-        is_known &= all(role(each.transformer, "enter").name == "counts" for each in counting)
-        name, fields = role(owner.transformer, "enter")
-        if name == "tests":
-            conditions = [Condition(c, owner) for c in conjuncts(fields[0])]
-            listener = scope.parent.on_prune
-            is_stopped = not listener or role(listener[0].transformer, "exit").name == "stops"
-            test = Test(scope, conditions, fields[1] is prune and is_stopped)
-            tests += (test,)
-            is_known &= all(c.follows <= {*GROWING} or c.follows == {"clock"} for c in conditions)
-            # A limit on the shape of the tree prunes all through it, and a count only at its end.
-            if test.prunes and test.limits(*GROWING):
-                keeps_earlier = pruner and pruner.limits("depth", "discrepancies")
-                pruner = pruner if keeps_earlier else test
-        elif name == "posts" and isinstance(fields[0], Expr):
-            posts += ((scope, fields[0]),)
-            is_known &= not any(isinstance(leaf, Reading) for leaf in quantities(fields[0], owner))
-        elif overrides(owner.transformer, "enter"):
-            is_known = False
-        is_known &= not any(t.limits("depth", "discrepancies") for t in tests if t is not pruner)
-        counters = (*self.node_counters, *((scope.level, each) for each in counting))
-        return Plan(tests, posts, counters, self.failure_counters, pruner, is_known)
+    def _changing(self, is_declared: bool) -> Plan:
+        """With a record that changes from node to node."""
+        return self._replace(is_steady=False) if is_declared else _UNKNOWN
+
+    def _with_enter(self, scope: Scope[Any]) -> Plan:
+        plan, owner, declared, counting = self, scope.owner, scope.owner.declared, scope.counting
+        if declared.tests is not None:
+            plan = plan._with_test(scope)
+        elif isinstance(declared.posts, Expr):
+            if any(isinstance(leaf, Reading) for leaf in quantities(declared.posts, owner)):
+                return _UNKNOWN
+            plan = plan._replace(posts=(*plan.posts, (scope, declared.posts)))
+        elif declared.reads_only_record and not hears_failures(owner):
+            plan = plan._replace(needs_entered_node=True)
+        elif owner.answers("enter") and declared.posts is None:
+            counting = [owner, *counting]
+        if not counting:
+            return plan
+        counters = (*plan.node_counters, *((scope.level, each) for each in counting))
+        are_declared = all(each.declared.counts == "nodes" for each in counting)
+        return plan._replace(node_counters=counters)._changing(are_declared)
+
+    def _with_test(self, scope: Scope[Any]) -> Plan:
+        conditions, listener = conditions_of(scope), scope.parent.on_prune
+        is_stopped = not listener or listener[0].declared.stops_prunes
+        test = Test(scope, conditions, scope.owner.declared.otherwise is prune and is_stopped)
+        tests, pruner = (*self.tests, test), self.pruner
+        # A limit on the shape of the tree prunes all through it, and a count only at its end.
+        if test.prunes and test.limits(*GROWING):
+            pruner = pruner if pruner and pruner.limits("depth", "discrepancies") else test
+        if any(t.limits("depth", "discrepancies") for t in tests if t is not pruner):
+            return _UNKNOWN
+        if not all(c.follows <= {*GROWING} or c.follows == {"seconds"} for c in conditions):
+            return _UNKNOWN
+        is_steady = self.is_steady and not any(c.follows for c in conditions)
+        return self._replace(tests=tests, pruner=pruner, is_steady=is_steady)
 
     def limits(self, node: TreeNode, may_mark: bool) -> Limits | None:
         """How far a native solver may search below the node. None if not at all.
@@ -94,7 +107,7 @@ class Plan(NamedTuple):
                 may_mark or not listener or listener[0].record is True
             )
             for condition in test.conditions:
-                room = condition.room(node)
+                room = node.room_in(condition)
                 if room == inf:
                     continue
                 if condition.limit and prunes:
@@ -109,25 +122,28 @@ class Plan(NamedTuple):
         return Limits(stop["nodes"], stop["failures"], *prune_at.values())
 
     def clock_conditions(self) -> list[Condition]:
-        return [c for test in self.tests for c in test.conditions if "clock" in c.follows]
+        return [c for test in self.tests for c in test.conditions if "seconds" in c.follows]
 
     def update_records(self, node: TreeNode, nodes: int, failures: int, pruned: int) -> None:
         """Change the records as the messages for so many nodes would have."""
         pruning_level = self.pruner.scope.level if self.pruner else inf
         for level, counter in self.node_counters:
-            counter.record += nodes if level < pruning_level else nodes - pruned  # type: ignore[operator]
+            counter.record += nodes if level < pruning_level else nodes - pruned
         for counter in self.failure_counters:
-            counter.record += failures  # type: ignore[operator]
+            counter.record += failures
         if pruned and self.pruner:
             node.run.pruned += pruned
-            self.pruner.scope.taken += pruned  # type: ignore[attr-defined]
+            self.pruner.scope.taken += pruned
             if listener := self.pruner.scope.parent.on_prune:
                 listener[0].record = True
             else:
                 node.run.was_cut = True
 
 
-def _is_posted(node: TreeNode, scope: Scope[TreeNode], c: Expr) -> bool:
+_UNKNOWN = Plan(is_known=False, is_steady=False)
+
+
+def _is_posted(node: TreeNode, scope: Scope[Any], c: Expr) -> bool:
     """Has the node got the constraint as it reads now? Then so have its descendants."""
     node.run.recipient, steps = scope.owner, program(c)
     return node.posted.get(scope.level) == (steps, *[r._read(node) for r in steps.readings])

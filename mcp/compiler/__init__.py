@@ -9,10 +9,11 @@ from __future__ import annotations
 import functools
 import linecache
 from collections.abc import Callable, Generator
-from typing import Any, cast
+from typing import Any, TypeAlias, cast
 
-from ..budgets import BudgetedNode, PlannedScope, plan_of
+from ..budgets import PlannedScope, plan_of
 from ..context import Labelling
+from ..interpreters.loop import N
 from ..interpreters.node import TreeNode
 from ..interpreters.queues import Queue, Stack
 from ..interpreters.scopes import Scope
@@ -22,7 +23,7 @@ from .skeleton import GLOBALS
 from .subtree import search_to_a_solution
 from .support import FusedSupport
 
-Fused = Callable[[TreeNode], Generator[object, None, TreeNode | None]]
+Fused: TypeAlias = Callable[[N], Generator[object, None, N | None]]
 """Visits nodes for as long as they are in its scope, and then hands one back."""
 
 # Writing a loop for a site costs about as much as it saves on this many nodes...
@@ -40,7 +41,7 @@ class _Site:
     def __init__(self, transformer: object) -> None:
         self.transformer = transformer  # held, so that its id stays its own
         self.visits = 0
-        self.bind: Callable[[Scope[TreeNode]], Fused] | None = None
+        self.bind: Callable[[Scope[Any]], Fused[Any]] | None = None
         self.is_refused = False  # its chain is too long to be worth fusing
 
 
@@ -49,16 +50,16 @@ class _CompiledScope(PlannedScope):
 
     site: _Site | None = None
     sites: dict[int, _Site] | None = None  # of the scopes inside it
-    fused: Fused | None = None
+    fused: Fused[Any] | None = None
 
 
-class CompilingLoop(FusedSupport):
+class CompilingLoop(FusedSupport[N]):
     """Decides, scope by scope, whether to visit nodes with a fused loop."""
 
     __slots__ = ("is_eager", "is_compiling", "sources")
     scope_type = _CompiledScope
 
-    def __init__(self, queue: Queue[TreeNode], seed: int, compiled: bool | None) -> None:
+    def __init__(self, queue: Queue[N], seed: int, compiled: bool | None) -> None:
         super().__init__(queue, seed)
         self.is_eager, self.is_compiling = compiled is True, compiled is not False
         self.sources: dict[str, None] = {}
@@ -67,9 +68,12 @@ class CompilingLoop(FusedSupport):
         return "\n\n".join(self.sources)
 
     def explore(self) -> Generator[object, None, None]:
-        queue, fused_for = self.queue, self.fused_for if self.is_compiling else None
+        queue = self.queue
+        fused_for: Callable[[Any], Fused[N] | None] | None = (
+            self.fused_for if self.is_compiling else None
+        )
         while queue:
-            node: TreeNode | None = queue.pop()
+            node: N | None = queue.pop()
             while (
                 node and fused_for and not node.counted_level and (fused := fused_for(node.scope))
             ):
@@ -79,17 +83,22 @@ class CompilingLoop(FusedSupport):
             if node and (solution := self.visit(node)):
                 yield solution._value
 
-    def label(self, node: TreeNode, s: Labelling) -> Search[object]:
+    def label(self, node: N, s: Labelling) -> Search[object]:
         """A limit that lasts for one restart gets no fused loop, so it goes native from here."""
-        if s._subtree is not None and self.is_compiling and type(node) is BudgetedNode:
+        if s._subtree is not None and self.is_compiling and type(node) is TreeNode:
             scope = cast(_CompiledScope, node.scope)
             is_unfused = (scope.site or _site_of(scope)).bind is None
-            may_go = is_unfused and isinstance(self.queue, Stack) and plan_of(scope).tests
-            if may_go and (limits := self.limits_below(node)):
+            plan = plan_of(scope) if is_unfused and isinstance(self.queue, Stack) else None
+            if (
+                plan
+                and plan.tests
+                and not plan.needs_entered_node
+                and (limits := self.limits_below(node))
+            ):
                 return search_to_a_solution(self, node, s, limits)
         return FusedSupport.label(self, node, s)  # quicker than `super()`, at every node
 
-    def fused_for(self, scope: Any) -> Fused | None:
+    def fused_for(self, scope: _CompiledScope) -> Fused[N] | None:
         if scope.fused is None:
             site = scope.site or _site_of(scope)
             if site.bind is None and not site.is_refused:
@@ -100,7 +109,7 @@ class CompilingLoop(FusedSupport):
                 scope.fused = site.bind(scope)
         return scope.fused
 
-    def fuse(self, scope: Scope[TreeNode], site: _Site) -> None:
+    def fuse(self, scope: Scope[Any], site: _Site) -> None:
         """Give the site a loop, unless that would not pay yet."""
         if not self.is_eager and self.nodes < _NODES_PER_SHAPE:
             return
@@ -120,7 +129,7 @@ class CompilingLoop(FusedSupport):
             (own[id(c)], None) if id(c) in own else (None, c) for c in writer.constants.values()
         ]
 
-        def bind_to(scope: Scope[TreeNode]) -> Fused:
+        def bind_to(scope: Scope[Any]) -> Fused[N]:
             parts = _own_parts(scope)
             return bind(self, scope, *[c if place is None else parts[place] for place, c in recipe])
 
@@ -136,12 +145,12 @@ def _site_of(scope: _CompiledScope) -> _Site:
     return scope.site
 
 
-def _own_parts(scope: Scope[TreeNode]) -> list[object]:
+def _own_parts(scope: Scope[Any]) -> list[object]:
     return [scope, scope.owner, *scope.owner.statistics.values()]
 
 
 @functools.lru_cache(maxsize=512)
-def _compiled(source: str) -> Callable[..., Fused]:
+def _compiled(source: str) -> Callable[..., Fused[Any]]:
     """The source holds no values, so it is the shape of the chain and the key of the cache."""
     filename = f"<fused loop {hash(source):x}>"
     linecache.cache[filename] = (len(source), None, source.splitlines(True), filename)

@@ -8,7 +8,7 @@ from __future__ import annotations
 from itertools import islice
 from typing import Any
 
-from ..budgets import BudgetedNode, plan_of
+from ..budgets import plan_of
 from ..context import SearchVariable
 from ..expressions import operators as ops
 from ..expressions.evaluate import program
@@ -28,11 +28,10 @@ _PREFIX = {ops.NOT: "not ", ops.ABS: "abs", ops.MIN: "min", ops.MAX: "max"}
 
 
 class ChainWriter:
-    def __init__(self, loop: FusedSupport, scope: Scope[TreeNode], is_stack: bool) -> None:
+    def __init__(self, loop: FusedSupport[Any], scope: Scope[Any], is_stack: bool) -> None:
         self.loop, self.scope, self.is_stack = loop, scope, is_stack
         self.constants: dict[str, Any] = {}
         self.names: dict[int, str] = {}
-        self.allows_subtree = True  # see `subtree.py`
 
     def source(self) -> str | None:
         """None for a chain that is too long to be worth fusing."""
@@ -61,10 +60,9 @@ class ChainWriter:
             failure,
             init,
             is_stack=self.is_stack,
-            allows_subtree=self.allows_subtree and not (failing or deriving),
+            is_steady=plan_of(scope).is_steady,
             has_plan=plan_of(scope).is_known,
-            polls=self.loop.poll is not None,
-            is_tracked=self.loop.node_type is not BudgetedNode,
+            is_tracked=self.loop.node_type is not TreeNode,
             tracks_paths=self.loop.tracks_paths,
         )
 
@@ -79,17 +77,16 @@ class ChainWriter:
         return self.names[id(thing)]
 
     def message(
-        self, instance: Instance, message: str, scope: Scope[TreeNode] | None = None
+        self, instance: Instance, message: str, scope: Scope[Any] | None = None
     ) -> list[str]:
         kind = type(instance.transformer)
         code = self.filled(inlined(getattr(kind, message), message), instance, scope)
         return [f"# {kind.__name__ if kind.__name__.isidentifier() else ''}.{message}", *code]
 
     def filled(
-        self, code: Inlined, instance: Instance, scope: Scope[TreeNode] | None = None
+        self, code: Inlined, instance: Instance, scope: Scope[Any] | None = None
     ) -> list[str]:
         text = code.template.template
-        self.allows_subtree &= code.allows_subtree
         holes = {f"c{i}": self.bound(value, "constant") for i, value in enumerate(code.constants)}
         holes["instance"] = self.shared(instance, "instance")
         if "$self" in text:
@@ -99,18 +96,16 @@ class ChainWriter:
         for field in code.evaluated:
             own = self.shared(instance.transformer, "transformer")
             source = self.expression(_frozen_field(instance, field), instance)
-            self.allows_subtree &= source is not None
             holes[f"value_{field}"] = (
                 source or f"loop.evaluate(node, {holes['instance']}, {own}.{field})"
             )
         for field in code.posted:
             assert scope is not None
             test = self.unposted(_frozen_field(instance, field), scope)
-            self.allows_subtree &= test is not None
             holes[f"unposted_{field}"] = test or "True"
         return code.template.substitute(holes).splitlines()
 
-    def unposted(self, c: object, scope: Scope[TreeNode]) -> str | None:
+    def unposted(self, c: object, scope: Scope[Any]) -> str | None:
         """The test with which `Loop.post` begins."""
         if not isinstance(c, Expr):
             return None

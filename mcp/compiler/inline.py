@@ -12,8 +12,8 @@ import functools
 from string import Template
 from typing import Any, NamedTuple
 
-from ..methods import Method, read_method
 from ..protocol import REPLIES, Go, Post
+from .methods import Method, read_method
 
 # What each message is given, in the names of the fused loop.
 ARGUMENTS = {
@@ -33,8 +33,6 @@ class Inlined(NamedTuple):
     posted: tuple[str, ...] = ()
     is_plain: bool = False
     """Does it ask nothing of the node but its plain attributes?"""
-    allows_subtree: bool = False
-    """Does it ask the node nothing, call nothing, and keep its record for a node that stays?"""
 
 
 def inlined(function: Any, message: str) -> Inlined:
@@ -89,7 +87,6 @@ class _Inliner(ast.NodeTransformer):
         self.evaluated: list[str] = []
         self.posted: list[str] = []
         self.shows_node = False
-        self.allows_subtree = True
 
     def result(self) -> Inlined:
         body = self.method.body
@@ -107,7 +104,6 @@ class _Inliner(ast.NodeTransformer):
             tuple(self.evaluated),
             tuple(self.posted),
             is_plain=not self.shows_node and not self.evaluated,
-            allows_subtree=self.allows_subtree and not self.shows_node,
         )
 
     # Statements. Whatever follows an `if` moves into its branches, so no `return` needs a jump.
@@ -121,7 +117,6 @@ class _Inliner(ast.NodeTransformer):
             if isinstance(statement, ast.If):
                 yes, no = self.block(statement.body + rest), self.block(statement.orelse + rest)
                 return lines + self.either(statement.test, yes, no)
-            self.allows_subtree = False
             lines.append(self.text(statement))
         return lines + self.reply(ast.Constant(None))
 
@@ -147,11 +142,9 @@ class _Inliner(ast.NodeTransformer):
             if made is Post and (field := self.field(second)):
                 self.posted.append(field)
                 keep = _store("enter", self.text(record), may_be_reply=False)
-                self.allows_subtree &= not keep
                 post = f"    loop.post(node, $scope, $self.{field})"
                 return [*keep, f"if ${{unposted_{field}}}:", post]
         text = self.text(value)
-        self.allows_subtree &= text == "$instance.record"
         is_record = isinstance(made, type) and made not in REPLIES and made is not type
         is_record = is_record or text == "$instance.record" or isinstance(value, _NEVER_A_REPLY)
         return _store(self.message, text, may_be_reply=not is_record)
@@ -191,7 +184,6 @@ class _Inliner(ast.NodeTransformer):
 
     def visit_Attribute(self, tree: ast.Attribute) -> ast.AST:
         if _is_name(tree.value, self.node) and tree.attr in _PLAIN_ATTRIBUTES:
-            self.allows_subtree = False
             return ast.Name(f"node.{tree.attr}")
         return self.generic_visit(tree)
 
@@ -201,7 +193,6 @@ class _Inliner(ast.NodeTransformer):
                 if _is_name(target, self.node) and (field := self.field(argument)):
                     self.evaluated.append(field)
                     return ast.Name(f"${{value_{field}}}")
-        self.allows_subtree = False
         return self.generic_visit(tree)
 
 

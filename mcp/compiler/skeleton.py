@@ -31,14 +31,15 @@ GLOBALS = {
 
 _SKELETON = """\
 def bind(loop, scope, {constants}):
-    queue, phase, unfold, poll = loop.queue, scope.phase, loop.unfold, loop.poll
+    queue, phase, unfold = loop.queue, scope.phase, loop.unfold
 
     def fused(node):
         Node = type(node)
         while True:
             try:
                 while True:
-                    @poll
+                    if loop.is_polled:
+                        loop.before_visit(node)
                     @visiting
                     loop.nodes += 1
                     depth = node.depth
@@ -130,14 +131,12 @@ def fused_source(
     init: list[str],
     *,
     is_stack: bool,
-    allows_subtree: bool,
+    is_steady: bool,
     has_plan: bool,
-    polls: bool,
     is_tracked: bool,
     tracks_paths: bool,
 ) -> str:
     sections = {
-        "poll": ["poll()"] if polls else [],
         "enter": enter,
         "failure": failure,
         "init": [],
@@ -152,7 +151,7 @@ def fused_source(
             *(f"    {line}" for line in init),
         ]
         sections["records"] = ["node.records, sibling.records = derived"]
-    if is_stack and allows_subtree:
+    if is_stack and is_steady:
         sections["subtree"] = [
             "if search._subtree is not None:",
             "    search = yield from search_subtree(loop, node, search)",

@@ -11,10 +11,9 @@ from collections.abc import Generator, Mapping
 from ..budgets import plan_of
 from ..context import Labelling
 from ..expressions.branchings import Branching, opposite
-from ..interpreters.loop import DONE
-from ..interpreters.node import TreeNode
+from ..interpreters.loop import DONE, N
+from ..interpreters.objectives import NO_OBJECTIVE
 from ..monad import Pure, Search
-from ..objectives import NO_OBJECTIVE
 from ..solvers.native import Limits, Subtree
 from .support import FusedSupport
 
@@ -22,8 +21,8 @@ _BETWEEN_CLOCKS = 16  # solutions: they can come so fast that reading the clock 
 
 
 def search_subtree(
-    loop: FusedSupport,
-    node: TreeNode,
+    loop: FusedSupport[N],
+    node: N,
     labelling: Labelling,
     limits: Limits | None = None,
     may_yield: bool = True,
@@ -36,7 +35,7 @@ def search_subtree(
     # A solution that nobody waits for changes nothing, so the solver can go on after it.
     is_awaited = node.then or node.scope.success_handler or node.objective is not NO_OBJECTIVE
     goes_straight_out = may_yield and not (is_awaited or clocks)
-    depth, fraction, poll = node.depth, node.tree_fraction, loop.poll
+    depth, fraction = node.depth, node.tree_fraction
     while True:
         values, is_leaf, waiting, is_spent, nodes, failures, pruned, deepest, closed = (
             subtree.advance()
@@ -60,20 +59,20 @@ def search_subtree(
             yield values
             loop.is_in_subtree = False
         may_stop = is_leaf and waiting and (values is None or not loop.solutions % _BETWEEN_CLOCKS)
-        is_late = clocks and any(condition.room(node) < 0 for condition in clocks)
+        is_late = clocks and any(node.room_in(condition) < 0 for condition in clocks)
         if is_spent or is_late or (may_stop and loop.wants_nodes_back()):
             _take_back(loop, node, subtree)
             if not is_leaf:
                 return labelling
             break
-        if poll is not None:
-            poll()
+        if loop.is_polled:
+            loop.poll()
     loop.close(node)
     return DONE
 
 
 def search_to_a_solution(
-    loop: FusedSupport, node: TreeNode, labelling: Labelling, limits: Limits
+    loop: FusedSupport[N], node: N, labelling: Labelling, limits: Limits
 ) -> Search[object]:
     """The same, for a caller that cannot yield, and a node that may just have begun to label."""
     state = node.consult()
@@ -88,7 +87,7 @@ def search_to_a_solution(
     raise AssertionError("it was told not to yield")
 
 
-def _take_back(loop: FusedSupport, node: TreeNode, subtree: Subtree) -> None:
+def _take_back(loop: FusedSupport[N], node: N, subtree: Subtree) -> None:
     """Queue the solver's open nodes, and make `node` the last entry: where the solver stood."""
     loop.note_steps(subtree)
     records = _records_along(loop, node, subtree) if node.scope.on_init else None
@@ -109,7 +108,7 @@ def _take_back(loop: FusedSupport, node: TreeNode, subtree: Subtree) -> None:
 
 
 def _records_along(
-    loop: FusedSupport, node: TreeNode, subtree: Subtree
+    loop: FusedSupport[N], node: N, subtree: Subtree
 ) -> list[list[Mapping[int, object]]]:
     """Send `init` for the branchings on the solver's path, and move the node's records down it.
 

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-from ..budgets import BudgetedLoop, plan_of
-from ..interpreters.node import TreeNode
+from ..budgets import plan_of
+from ..interpreters.loop import Loop, N
 from ..interpreters.queues import Queue
 from ..interpreters.scopes import Instance
 from ..protocol import FAILURE
@@ -14,11 +14,11 @@ from ..solvers.native import Limits, Subtree
 _NODES_BETWEEN_TRIES = 64
 
 
-class FusedSupport(BudgetedLoop):
+class FusedSupport(Loop[N]):
     __slots__ = ("is_in_subtree", "asks_again_at")
     tracks_paths = False  # must fused loops note the way to each node?
 
-    def __init__(self, queue: Queue[TreeNode], seed: int) -> None:
+    def __init__(self, queue: Queue[N], seed: int) -> None:
         super().__init__(queue, seed)
         self.is_in_subtree = False  # a native solver holds open nodes that are not in the queue
         self.asks_again_at = 0  # a count of nodes
@@ -26,14 +26,14 @@ class FusedSupport(BudgetedLoop):
     def is_finished(self) -> bool:
         return super().is_finished() and not self.is_in_subtree
 
-    def evaluate(self, node: TreeNode, instance: Instance, e: object) -> object:
+    def evaluate(self, node: N, instance: Instance, e: object) -> object:
         self.recipient = instance
         return node.eval(e)
 
-    def send_failure(self, instance: Instance, node: TreeNode) -> None:
+    def send_failure(self, instance: Instance, node: N) -> None:
         self.store_record(instance, self.exit(instance, node, FAILURE), "exit on failure")
 
-    def limits_below(self, node: TreeNode) -> Limits | None:
+    def limits_below(self, node: N) -> Limits | None:
         """How far a native solver may search. After a refusal it is not worked out for a while."""
         if self.nodes < self.asks_again_at or not (plan := plan_of(node.scope)).is_known:
             return None
@@ -51,5 +51,5 @@ class FusedSupport(BudgetedLoop):
     def note_steps(self, subtree: Subtree) -> None:
         """A native solver is about to hand back its nodes."""
 
-    def handed_back(self, nodes: Sequence[TreeNode], depths: Sequence[int]) -> None:
+    def handed_back(self, nodes: Sequence[N], depths: Sequence[int]) -> None:
         """It has: those that wait, and then the leaf, each so far below the root of its subtree."""

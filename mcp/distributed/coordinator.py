@@ -13,9 +13,8 @@ from collections import deque
 from collections.abc import Callable, Generator, Sequence
 from typing import Any
 
-from ..bounds import least_cost, saved_roots
-from ..interpreters.node import TreeNode
-from ..interpreters.scopes import Scope
+from ..interpreters.bounds import least_cost
+from ..interpreters.scopes import Scope, saved_roots
 from ..monad import Pure, Search
 from ..replay.following import Follower, ReplayingLoop, ReplayMismatch
 from ..replay.packing import Unsendable, pack
@@ -57,10 +56,9 @@ class Coordinator(ReplayingLoop):
         try:
             self.attempt(self.dispatcher.prepare)
             while self.frontier:
-                if self.poll:
-                    self.poll()
+                self.poll()
                 if self.between_visits:
-                    self.between_visits()
+                    self.between_visits(False)
                 yield from self.work_here()
                 self.lend()
                 if self.frontier.loans and (
@@ -72,11 +70,11 @@ class Coordinator(ReplayingLoop):
         finally:
             self.dispatcher.close()
 
-    def least_open(self, is_interrupted: bool) -> float:
-        if is_interrupted and self.has_piece_in_hand:
+    def least_open(self, has_node_in_hand: bool) -> float:
+        if has_node_in_hand and self.has_piece_in_hand:
             return -math.inf
         pieces, nodes = list(self.frontier.pieces()), self.queue[:]
-        roots = saved_roots([*nodes, *(piece.anchor for piece in pieces)])
+        roots = saved_roots(node.scope for node in (*nodes, *(piece.anchor for piece in pieces)))
         return min(least_cost([*nodes, *roots]), _least_cost_of(pieces))
 
     # Work that is lent
@@ -198,7 +196,7 @@ class Coordinator(ReplayingLoop):
 
     # What is noted of a visit here
 
-    def visit(self, node: Any) -> Pure[Any] | None:
+    def visit(self, node: TrackedNode) -> Pure[Any] | None:
         if node.path:
             self.clock = time.monotonic()
             node.path = Later(setting, Shared(node).read(self.clock)), node.path
@@ -220,7 +218,7 @@ class Coordinator(ReplayingLoop):
                 node.path = None
         return super().touch(node, how)
 
-    def enter(self, node: Any, scope: Scope[TreeNode]) -> Search[Any] | None:
+    def enter(self, node: TrackedNode, scope: Scope[TrackedNode]) -> Search[Any] | None:
         record = scope.owner.record
         search = super().enter(node, scope)
         if node.path and not is_same(record, scope.owner.record):
@@ -228,7 +226,7 @@ class Coordinator(ReplayingLoop):
         return search
 
     def branch(
-        self, node: Any, searches: Sequence[Search[Any]], decisions: Sequence[Any]
+        self, node: TrackedNode, searches: Sequence[Search[Any]], decisions: Sequence[Any]
     ) -> Search[Any]:
         if node.path and counts_nodes(node.scope):
             node.path = None
@@ -240,7 +238,9 @@ class Coordinator(ReplayingLoop):
             for child in children:
                 child.path = None
 
-    def succeed(self, node: Any, scope: Scope[TreeNode], solution: Pure[Any]) -> Search[Any]:
+    def succeed(
+        self, node: TrackedNode, scope: Scope[TrackedNode], solution: Pure[Any]
+    ) -> Search[Any]:
         search = super().succeed(node, scope, solution)
         if scope.on_success and not self.script:
             self.linger(scope)
@@ -249,14 +249,14 @@ class Coordinator(ReplayingLoop):
                 node.path = None
         return search
 
-    def open_phase(self, node: Any, phase: Scope[Any]) -> None:
+    def open_phase(self, node: TrackedNode, phase: Scope[TrackedNode]) -> None:
         if not (self.script or _is_same_elsewhere(node.state, node.depth)):
             node.path = None
         super().open_phase(node, phase)
         if node.path and phase.saved_root:
             phase.saved_root.path = self.visit_so_far(self.opened), node.path
 
-    def send_end(self, phase: Scope[Any]) -> Search[Any] | None:
+    def send_end(self, phase: Scope[TrackedNode]) -> Search[Any] | None:
         search = super().send_end(phase)
         if search is not None and phase.saved_root and phase.saved_root.path:
             records = [

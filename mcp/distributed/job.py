@@ -2,12 +2,10 @@
 
 from __future__ import annotations
 
-import math
 from typing import Any, NamedTuple
 
 from ..interpreters.loop import Loop
 from ..monad import Search
-from ..replay.timing import Deadline
 from ..solvers.interface import Solver
 
 
@@ -17,9 +15,5 @@ class Job(NamedTuple):
     compiled: bool | None
     seed: int
 
-    def start_in(self, loop: Loop, time_left: float) -> Deadline:
-        """Returns what stops the loop, for each task to set."""
-        deadline = Deadline()
-        loop.poll = deadline.poll if time_left < math.inf else None
+    def start_in(self, loop: Loop[Any]) -> None:
         loop.queue_root(self.search, self.solver.root(loop.poll))
-        return deadline

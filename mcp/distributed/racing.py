@@ -16,19 +16,21 @@ from concurrent.futures import BrokenExecutor
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
-from ..bounds import as_cost
 from ..compiler import CompilingLoop
-from ..engine import Engine
+from ..context import Primitive
 from ..errors import TimeUp
+from ..interpreters.bounds import as_cost
+from ..interpreters.engine import Engine
+from ..interpreters.node import TreeNode
+from ..monad import Defer, Search
 from ..protocol import Stats
-from ..replay.fingerprints import fingerprint
 from ..replay.packing import pack, unpack
 from ..replay.timing import TimedStack
 from .job import Job
 from .pool import ATTEMPTS, Crew, Pool
 from .remote_errors import RemoteError
 from .scores import Scored, note_scores, pass_on, scored
-from .sharing import Best, Sharing
+from .sharing import Best, Sharing, checksum
 from .solution_keys import key_of
 from .worker import MOST_SOLUTIONS
 from .worker_cache import CACHE
@@ -85,18 +87,16 @@ class _Lap(NamedTuple):
         return report
 
 
-class _Runner(CompilingLoop):
-    queue: TimedStack
+class _Runner(CompilingLoop[TreeNode]):
+    queue: TimedStack[TreeNode]
 
     def __init__(self, first: _Lap) -> None:
         assert first.job is not None
         job: Job = unpack(first.job, "a search in a race")
-        stack = TimedStack(lambda: self.nodes > self.nodes_before)
+        stack = TimedStack[TreeNode](lambda: self.nodes > self.nodes_before)
         super().__init__(stack, job.seed, job.compiled)
         self.sharing = first.best and Sharing(self)
-        if self.sharing:
-            job = job._replace(search=self.sharing.around(job.search))
-        self.deadline = job.start_in(self, first.time_left)
+        job.start_in(self)
         self.started = time.monotonic()
         self.goal: Hashable = None
 
@@ -106,14 +106,19 @@ class _Runner(CompilingLoop):
     def is_overdue(self) -> bool:
         return self.queue.is_due()
 
-    def note_objective(self, node: Any) -> None:
+    def build(self, node: TreeNode, s: Primitive[object] | Defer[object]) -> Search[object]:
+        had_goal, built = node.objective.goal is not None, super().build(node, s)
+        return self.sharing.bounded(node, built) if self.sharing and not had_goal else built
+
+    def note_objective(self, node: TreeNode) -> None:
         super().note_objective(node)
         if self.sharing:
             self.sharing.note_solution(node, self.objective)
 
     def lap(self, time_left: float) -> _LapReport:
         now, found, remote_error, was_stopped = time.monotonic(), [], None, False
-        self.queue.due, self.deadline.moment = now + _LAP, now + time_left
+        self.queue.due = now + _LAP
+        self.deadline, self.is_polled = now + time_left, time_left < math.inf
         self.nodes_before: int = self.nodes
         try:
             for solution in self.explore():
@@ -143,7 +148,7 @@ class _Runner(CompilingLoop):
         goal = self.bounds.goal
         if goal is None or not self.bounds.has_goal():
             return None
-        self.goal = self.goal or (fingerprint(goal),)
+        self.goal = self.goal or (checksum(goal),)
         return _Standing(
             self.goal, self.bounds.best is not None, self.bound(False), goal.is_negated
         )
@@ -206,8 +211,7 @@ class Referee(Engine):
             for entrant in self.entrants:
                 self.start(entrant)
             while self.running:
-                if self.poll:
-                    self.poll()
+                self.poll()
                 if done := self.pool.collect(waits=True):
                     entrant, lap = done.ticket
                     yield from self.hear(entrant, lap, done.result)

@@ -4,7 +4,7 @@ from collections import deque
 from collections.abc import Generator, Iterable
 from typing import Any, NamedTuple
 
-from ..engine import Engine
+from ..interpreters.engine import Engine
 
 
 class Scored(NamedTuple):
@@ -30,8 +30,7 @@ def note_scores(engine: Engine, found: Iterable[Any]) -> None:
 def pass_on(engine: Engine, found: deque[Any]) -> Generator[Any, None, None]:
     """Yield what other loops have found, as solutions of this engine."""
     while found:
-        if engine.poll:
-            engine.poll()
+        engine.poll()
         solution, engine.objective = found.popleft(), None
         if type(solution) is Scored:
             solution, engine.objective, engine.is_maximizing, _ = solution

@@ -1,7 +1,8 @@
 """What the strategies of a race tell each other, as one of them sees it.
 
-News comes between two laps, in search variables. A cost bounds only an objective that some solution
-has reported: a strategy may first optimise something else.
+News comes between two laps: the bound in a search variable, and the solution as the run's
+incumbent. A cost bounds only an objective that some solution has reported, because a strategy may
+first optimise something else.
 """
 
 from __future__ import annotations
@@ -10,13 +11,15 @@ from collections.abc import Mapping
 from math import inf
 from typing import Any, NamedTuple
 
-from ..bounds import as_cost
-from ..context import SearchVariable
-from ..expressions.terms import Term
+from ..context import Incumbent, SearchVariable
+from ..interpreters.bounds import as_cost
+from ..interpreters.loop import Loop, as_function
+from ..interpreters.node import TreeNode
+from ..interpreters.objectives import Goal
 from ..monad import Search
-from ..objectives import Goal
 from ..replay.fingerprints import fingerprint
-from ..strategies.shared import sharing
+from ..transformers.objective import cheap_to_bound
+from ..transformers.post import post
 
 
 class Best(NamedTuple):
@@ -28,17 +31,25 @@ class Best(NamedTuple):
         return (other if other.cost < self.cost else self)._replace(goals=self.goals | other.goals)
 
 
+def checksum(goal: Goal) -> int:
+    return fingerprint([goal.cost, goal.is_negated, goal.ties])
+
+
 class Sharing:
-    def __init__(self, run: object) -> None:
+    def __init__(self, run: Loop[TreeNode]) -> None:
         self.run, self.best = run, Best()
-        self.solution = SearchVariable("shared_solution", (), run)
         self.bounds: dict[int, SearchVariable] = {}  # by the checksum of the objective
 
-    def around(self, s: Search[Any]) -> Search[Any]:
-        return sharing(self.bound_for, self.solution, s)
+    def bounded(self, node: TreeNode, s: Search[object]) -> Search[object]:
+        """If the node has just declared an objective, all that follows must beat the others."""
+        goal = node.objective.goal
+        if goal is None or goal.ties is not None or goal.accepts_worse:
+            return s
+        best, rest = self.bound_for(checksum(goal)), s >> as_function(node.then)
+        node.then = None
+        return cheap_to_bound(goal.cost) >> (lambda cost: post(best > cost, rest))
 
-    def bound_for(self, cost: Term, is_negated: bool) -> SearchVariable:
-        goal = fingerprint(Goal(cost, is_negated, None))
+    def bound_for(self, goal: int) -> SearchVariable:
         if goal not in self.bounds:
             first = self.best.cost if goal in self.best.goals else inf
             self.bounds[goal] = SearchVariable("shared_bound", first, self.run)
@@ -46,15 +57,20 @@ class Sharing:
 
     def hear(self, news: Best) -> None:
         if news.cost < self.best.cost:
-            self.solution._write(self.run, news.values)
+            self.run.incumbent = Incumbent(news.cost, news.values)
         self.best = self.best.joined(news)
         for goal, bound in self.bounds.items():
             if goal in self.best.goals:
                 bound._write(self.run, self.best.cost)
 
-    def note_solution(self, node: Any, objective: Any) -> None:
-        declared = node.objective
-        if objective is None or isinstance(objective, tuple) or not declared.is_goal():
+    def note_solution(self, node: TreeNode, objective: Any) -> None:
+        declared, goal = node.objective, node.objective.goal
+        if (
+            goal is None
+            or objective is None
+            or isinstance(objective, tuple)
+            or not declared.is_goal()
+        ):
             return
         cost, origin = as_cost(objective, declared.is_negated), node.origin
         values: dict[int, int] = {}
@@ -62,4 +78,4 @@ class Sharing:
             ends = ((x.index, node.state.bounds(x.index)) for x in origin.variables)
             values |= {index: lo for index, (lo, hi) in ends if lo == hi and isinstance(lo, int)}
             origin = origin.parent
-        self.best = self.best.joined(Best(cost, values, frozenset([fingerprint(declared.goal)])))
+        self.best = self.best.joined(Best(cost, values, frozenset([checksum(goal)])))

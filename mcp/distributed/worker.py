@@ -10,10 +10,9 @@ from typing import Any, NamedTuple
 
 from ..context import Labelling
 from ..errors import TimeUp
-from ..interpreters.node import TreeNode
 from ..interpreters.scopes import Instance, Scope
 from ..monad import Pure, Search
-from ..protocol import Scoped, Stop
+from ..protocol import Scoped, Status, Stop
 from ..replay.following import NEVER_ENDS, Follower, Place, ReplayingLoop, ReplayMismatch, Tally
 from ..replay.packing import Unsendable, pack, unpack
 from ..replay.paths import START, Path, Route, as_routes
@@ -112,13 +111,13 @@ class _WorkerLoop(ReplayingLoop):
         job: Job = unpack(task.job, "the search")
         super().__init__(TimedStack(self.may_stop), job.compiled, job.seed)
         self.root_scope.open = NEVER_ENDS
-        self.deadline = job.start_in(self, task.time_left)
+        job.start_in(self)
         self.visiting = self.root()
         self.follower = Follower(self, self.visiting)
 
     def work(self, task: Slice) -> Report:
         self.began = time.monotonic()
-        self.deadline.moment = self.began + task.time_left
+        self.deadline, self.is_polled = self.began + task.time_left, task.time_left < math.inf
         self.random.seeds.seed(task.seed)
         self.found: list[Any] = []
         self.remote_error: RemoteError | None = None
@@ -231,7 +230,7 @@ class _WorkerLoop(ReplayingLoop):
         tally = Tally(self.nodes - 1, self.failures, self.pruned, self.restarts, self.closed)
         return _Checkpoint(node.path, len(self.queue), tally, len(self.found), self.was_cut)
 
-    def keep_here(self, node: Any) -> None:
+    def keep_here(self, node: TrackedNode) -> None:
         if not self.script and not node.checkpoint:
             node.checkpoint = self.checkpoint(node)
             node.path = None
@@ -239,7 +238,7 @@ class _WorkerLoop(ReplayingLoop):
     # Time
 
     def top_node(self) -> TrackedNode:
-        return self.queue[-1]  # type: ignore[return-value]
+        return self.queue[-1]
 
     def may_stop(self) -> bool:
         if len(self.queue) and self.top_node().checkpoint:
@@ -252,7 +251,7 @@ class _WorkerLoop(ReplayingLoop):
 
     # What a node may not do here
 
-    def visit(self, node: Any) -> Pure[Any] | None:
+    def visit(self, node: TrackedNode) -> Pure[Any] | None:
         self.visiting = node
         return super().visit(node)
 
@@ -267,31 +266,33 @@ class _WorkerLoop(ReplayingLoop):
             raise _Hold(Wait.BARRIER)
         return True
 
-    def start(self, node: TreeNode, scoped: Scoped[Any]) -> Search[Any]:
+    def start(self, node: TrackedNode, scoped: Scoped[Any]) -> Search[Any]:
         self.keep_here(node)
         return super().start(node, scoped)
 
     def branch(
-        self, node: Any, searches: Sequence[Search[Any]], decisions: Sequence[Any]
+        self, node: TrackedNode, searches: Sequence[Search[Any]], decisions: Sequence[Any]
     ) -> Search[Any]:
         only_labels = type(node.search) is Labelling and searches[0] is node.search
         if not (only_labels or node.state._is_repeatable):
             self.keep_here(node)  # elsewhere, the labelling before this might not have ended
         return super().branch(node, searches, decisions)
 
-    def succeed(self, node: TreeNode, scope: Scope[TreeNode], solution: Pure[Any]) -> Search[Any]:
+    def succeed(
+        self, node: TrackedNode, scope: Scope[TrackedNode], solution: Pure[Any]
+    ) -> Search[Any]:
         if scope.on_success and not self.script and scope in self.shared.scopes:
             raise _Hold(Wait.TURN)
         return super().succeed(node, scope, solution)
 
-    def prune(self, node: TreeNode) -> Search[Any]:
+    def prune(self, node: TrackedNode) -> Search[Any]:
         try:
             return super().prune(node)
         except BaseException:
             self.pruned -= 1
             raise
 
-    def exit(self, instance: Instance, node: TreeNode, status: Any) -> Any:
+    def exit(self, instance: Instance, node: TrackedNode, status: Status) -> Any:
         reply = super().exit(instance, node, status)
         record = reply.record if type(reply) is Stop else reply
         if not is_same(record, instance.record) and instance in self.shared.instances:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
-from typing import Any, SupportsIndex
+from typing import Any, SupportsIndex, cast
 
 from . import operators as ops
 from . import ranges
@@ -18,6 +18,7 @@ from .terms import (
     Call,
     Constraint,
     Expr,
+    Reader,
     Reading,
     Term,
     TermLike,
@@ -138,18 +139,18 @@ class DomainReading(Reading):
         self.name = name
         self.of = of
 
-    def _read(self, node: Any) -> Any:
+    def _read(self, node: Reader) -> Any:
         def leaf_bounds(leaf: Expr) -> Interval:
             if isinstance(leaf, Variable):
-                return node.bounds(leaf)  # type: ignore[no-any-return]
-            return (node.read(leaf),) * 2
+                return node.bounds(leaf)
+            return (node.read(cast(Reading, leaf)),) * 2
 
         e = self.of
         if self.name == "weight":
             lo, hi = leaf_bounds(e)  # type: ignore[arg-type]
-            return 1 if lo == hi else max(node.consult().weight(e._index), 1)  # type: ignore[union-attr]
-        if self.name != "size" and node.objective.relaxed is not None:
-            bound = node.objective.relaxed_bound(node, e, is_upper=self.name == "ub")
+            return 1 if lo == hi else max(node.weight(e), 1)  # type: ignore[arg-type]
+        if self.name != "size":
+            bound = node.relaxed_bound(e, is_upper=self.name == "ub")
             if bound is not None:
                 return bound
         lo, hi = leaf_bounds(e) if isinstance(e, Variable) else interval(e, leaf_bounds)

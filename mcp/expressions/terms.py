@@ -9,7 +9,7 @@ import reprlib
 import sys
 from collections.abc import Callable, Iterable, Iterator
 from types import FrameType
-from typing import TYPE_CHECKING, Any, NoReturn, Self, SupportsIndex, TypeAlias
+from typing import TYPE_CHECKING, Any, NoReturn, Protocol, Self, SupportsIndex, TypeAlias
 
 from ..support.places import Given
 from . import operators as ops
@@ -243,16 +243,30 @@ class Variable(Expr):
         return self.name
 
 
+class Reader(Protocol):
+    """The node at which a `Reading` is read."""
+
+    @property
+    def run(self) -> object: ...
+    def read(self, leaf: Variable | Reading) -> Any: ...
+    def bounds(self, variable: Variable) -> tuple[Any, Any]: ...
+    def size(self, variable: Variable) -> int: ...
+    def weight(self, variable: Variable) -> float: ...
+    def relaxed_bound(self, e: Term, is_upper: bool) -> float | None: ...
+    def statistic(self, reading: Any) -> object: ...
+
+
 class Reading(Expr):
     """A number read from the search in progress: a search variable, a statistic or a bound."""
 
     __slots__ = ()
+    _source = "domains"  # which of those it is, in the words of `reads`
 
     def __init__(self, flags: int = 0, is_constraint: bool = False) -> None:
         self._flags = flags
         self._is_constraint = is_constraint
 
-    def _read(self, node: Any) -> Any:
+    def _read(self, node: Reader) -> Any:
         raise NotImplementedError
 
 

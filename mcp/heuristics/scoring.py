@@ -4,13 +4,12 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from math import inf
-from typing import Any
+from typing import Any, cast
 
 from ..context import Context, SearchVariable
 from ..expressions.evaluate import evaluate, leaves
 from ..expressions.functions import DomainReading
-from ..expressions.terms import Expr, Term, Variable
-from ..objectives import NO_OBJECTIVE
+from ..expressions.terms import Expr, Reader, Term, Variable
 from ..solvers.interface import Picker, State
 from .choices import Entry, Least, Prefer, entries
 from .formulas import translated
@@ -19,13 +18,14 @@ from .formulas import translated
 class _Domains:
     """Stands in for a node, for a reading that needs only the solver's state."""
 
-    objective = NO_OBJECTIVE
-
     def __init__(self, state: State) -> None:
         self.state = state
 
-    def consult(self) -> State:
-        return self.state
+    def relaxed_bound(self, e: Term, is_upper: bool) -> None:
+        return None
+
+    def weight(self, x: Variable) -> float:
+        return self.state.weight(x._index)
 
     def bounds(self, x: Variable) -> tuple[Any, Any]:
         return self.state.bounds(x._index)
@@ -38,7 +38,7 @@ class _Domains:
             return leaf._value
         if type(leaf.of) is Variable and leaf.name in ("lb", "ub"):
             return self.state.bounds(leaf.of._index)[leaf.name == "ub"]
-        return leaf._read(self)
+        return leaf._read(cast("Reader", self))
 
     def value(self, e: Term) -> Any:
         """`inf` where there is none: as a score that ranks last, and no variable can take it."""

@@ -6,10 +6,12 @@ observer and parallel search are subclasses, which override some of its steps.
 
 from __future__ import annotations
 
+import time
 from collections.abc import Callable, Generator, Iterable, Mapping, Sequence
+from typing import Any, TypeVar, cast
 
 from ..context import Branch, Labelling, Primitive
-from ..errors import Inconsistent, bad_reply
+from ..errors import Inconsistent, TimeUp, bad_reply
 from ..expressions.branchings import Branching
 from ..expressions.evaluate import program
 from ..expressions.terms import Constraint, Expr, Term, constraint
@@ -21,6 +23,7 @@ from ..protocol import (
     REPLIES,
     SUCCESS,
     Again,
+    Detour,
     Go,
     Post,
     Rank,
@@ -31,24 +34,29 @@ from ..protocol import (
 )
 from ..solvers.interface import Decision, State
 from ..support.linked import items
+from ..support.written import within
+from .bounds import least_cost
 from .node import TreeNode
 from .queues import Queue
 from .run_state import RunState
-from .scopes import Instance, Scope
+from .scopes import Continuations, Instance, Scope, saved_roots
+
+N = TypeVar("N", bound=TreeNode)
 
 DONE: Search[object] = Search()  # in place of a search: this visit is over
 
 
-class Loop(RunState[TreeNode]):
-    __slots__ = ("queue", "root_scope", "phases")
-    node_type = TreeNode
-    scope_type: type[Scope[TreeNode]] = Scope
+class Loop(RunState[N]):
+    __slots__ = ("queue", "root_scope", "phases", "in_hand")
+    node_type = cast("type[N]", TreeNode)
+    scope_type: type[Scope[N]] = Scope
 
-    def __init__(self, queue: Queue[TreeNode], seed: int) -> None:
+    def __init__(self, queue: Queue[N], seed: int) -> None:
         super().__init__(seed, bool(queue.is_ranked))
         self.queue = queue
         self.root_scope = self.scope_type(Transformer(), None)
         self.phases = 0  # how many have started
+        self.in_hand: N | None = None  # in a run that is polled: the node of the latest visit
 
     def queue_root(self, search: Search[object], state: State) -> None:
         self.queue.push([self.node_type.root(self, search, state, self.root_scope)])
@@ -56,19 +64,26 @@ class Loop(RunState[TreeNode]):
     def is_finished(self) -> bool:
         return not len(self.queue)
 
-    def open_nodes(self) -> Iterable[TreeNode]:
-        return self.queue  # type: ignore[return-value]  # all but users' own can be iterated over
-
     def explore(self) -> Generator[object, None, None]:
         """Visit nodes until the queue is empty, and yield the solutions."""
         while self.queue:
             if solution := self.visit(self.queue.pop()):
                 yield solution._value
 
-    def visit(self, node: TreeNode) -> Pure[object] | None:
+    def before_visit(self, node: N) -> None:
+        """Only in a run that is polled. It does what `poll` does, without the cost of a call."""
+        self.in_hand = node
+        if self.between_visits is not None:
+            self.between_visits(True)
+        for watcher in self.watchers:
+            watcher()
+        if self.is_cancelled or time.monotonic() >= self.deadline:
+            raise TimeUp
+
+    def visit(self, node: N) -> Pure[object] | None:
         """Count the node, enter its scopes, and unfold its search."""
-        if self.poll is not None:
-            self.poll()
+        if self.is_polled:
+            self.before_visit(node)
         if not node.counted_level:
             self.nodes += 1
             if node.depth > self.max_depth:
@@ -85,7 +100,7 @@ class Loop(RunState[TreeNode]):
             node.counted_level = 0
         return self.unfold(node, instead or node.search)
 
-    def unfold(self, node: TreeNode, s: Search[object]) -> Pure[object] | None:
+    def unfold(self, node: N, s: Search[object]) -> Pure[object] | None:
         """Go on until the node branches, fails, is pruned, or is a solution of the run."""
         try:
             while s is not DONE:
@@ -93,6 +108,8 @@ class Loop(RunState[TreeNode]):
                     if node.then is not None:
                         then, node.then = node.then
                         s = require_search(then(s._value), "what a function after >> returns")
+                        if self.is_polled:  # a recursion can go on for ever within one node
+                            self.poll()
                     elif node.scope.success_handler is not None:
                         s = self.succeed(node, node.scope.success_handler, s)
                     else:
@@ -112,10 +129,7 @@ class Loop(RunState[TreeNode]):
                 elif type(s) is Choice:
                     s = self.choose(node, s)
                 elif type(s) is Branch:
-                    self.recipient = None
-                    node.consult()
-                    decisions = [node.ground(decision) for decision in s._decisions]
-                    s = self.branch(node, [s._then] * len(decisions), decisions)
+                    s = self.decide(node, s)
                 elif type(s) is Prune:
                     s = self.prune(node)
                 elif type(s) is Fail:
@@ -126,17 +140,20 @@ class Loop(RunState[TreeNode]):
             self.fail(node)
         return None
 
-    def build(self, node: TreeNode, s: Primitive[object] | Defer[object]) -> Search[object]:
+    def build(self, node: N, s: Primitive[object] | Defer[object]) -> Search[object]:
         if type(s) is Primitive:
+            is_heard = node.scope.on_branching and s._labels is not None
+            if is_heard and (instead := self.detour(node, s, s._labels or ())):
+                return instead
             self.recipient, self.shown = None, node
             try:
-                built = s._step(node)  # type: ignore[arg-type]  # `budgets` adds two methods
+                built = s._step(node)
             finally:
                 self.shown = None
         else:
             built = s._build()  # type: ignore[union-attr]
-        if self.poll is not None:
-            self.poll()  # a recursion can go on for ever without leaving its node
+        if self.is_polled:
+            self.poll()
         return require_search(built, "what a function given to defer, let or primitive returns")
 
     def resuming(self, then: Pause[object]) -> Callable[[object], Search[object]]:
@@ -146,7 +163,7 @@ class Loop(RunState[TreeNode]):
 
     # Branching
 
-    def label(self, node: TreeNode, s: Labelling) -> Search[object]:
+    def label(self, node: N, s: Labelling) -> Search[object]:
         state, self.shown = node.consult(), node
         try:
             picked = s._pick(state, node.cursor if s is node.search else 0)
@@ -157,13 +174,39 @@ class Loop(RunState[TreeNode]):
         node.cursor = picked[0]
         return self.branch(node, (s, s), picked[1:])
 
-    def choose(self, node: TreeNode, choice: Choice[object]) -> Search[object]:
+    def choose(self, node: N, choice: Choice[object]) -> Search[object]:
+        if node.scope.on_branching and (instead := self.detour(node, choice, ())):
+            return instead
         node.consult()
         return self.branch(node, choice._children, ())
 
+    def decide(self, node: N, s: Branch[object]) -> Search[object]:
+        if node.scope.on_branching and (instead := self.detour(node, s, ())):
+            return instead
+        self.recipient = None
+        node._consult_unless_it_can_wait()
+        decisions = [node.ground(decision) for decision in s._decisions]
+        return self.branch(node, [s._then] * len(decisions), decisions)
+
+    def detour(self, node: N, s: Search[object], labels: Sequence[Term]) -> Search[object] | None:
+        """Send `before_branching`. Returns what the node does instead of `s`, if anything."""
+        for instance in list(items(node.scope.on_branching))[::-1]:
+            self.recipient = instance
+            reply = instance.receiver.before_branching(node.local, node, labels)
+            if type(reply) in REPLIES:
+                raise bad_reply(reply, instance, "before_branching")
+            local = reply.local if type(reply) is Detour else reply
+            if local is not node.local:
+                node.records = {**node.records, instance.slot: local}
+            if type(reply) is Detour:
+                then, node.then = as_function(node.then), None
+                instead = within(instance.combinator, reply.instead, s, then)
+                return require_search(instead, "what the function in a Detour returns")
+        return None
+
     def branch(
         self,
-        node: TreeNode,
+        node: N,
         searches: Sequence[Search[object]],
         decisions: Sequence[Decision | Term],
     ) -> Search[object]:
@@ -183,8 +226,8 @@ class Loop(RunState[TreeNode]):
         return DONE
 
     def children(
-        self, node: TreeNode, numbered: Iterable[tuple[int, Search[object]]], among: int
-    ) -> list[TreeNode]:
+        self, node: N, numbered: Iterable[tuple[int, Search[object]]], among: int
+    ) -> list[N]:
         children = []
         for index, search in numbered:
             child = node.fork()
@@ -197,16 +240,18 @@ class Loop(RunState[TreeNode]):
             children.append(child)
         return children
 
-    def records_of_child(self, node: TreeNode, index: int) -> Mapping[int, object]:
+    def records_of_child(self, node: N, index: int) -> Mapping[int, object]:
         records = dict(node.records)
         for instance in list(items(node.scope.on_init))[::-1]:
             self.recipient = instance
-            records[instance.slot] = instance.transformer.init(node.local, node, index)
+            records[instance.slot] = instance.receiver.init(node.local, node, index)
         return records
 
     # Into scopes
 
-    def start(self, node: TreeNode, scoped: Scoped[object]) -> Search[object]:
+    def start(self, node: N, scoped: Scoped[object]) -> Search[object]:
+        if self.is_polled:
+            self.poll()
         outside, scope = node.scope, self.new_scope(node, scoped)
         owner, carried = scope.owner, scoped._carried
         for instance in (*owner.statistics.values(), owner):
@@ -214,11 +259,14 @@ class Loop(RunState[TreeNode]):
                 node.records = {**node.records, instance.slot: instance.transformer.root_local}
         for reading, counter in owner.statistics.items():
             self.recipient = counter
-            counter.record = carried[reading] if carried else counter.transformer.start(node)
+            counter.record = carried[reading] if carried else counter.receiver.start(node)
         self.recipient = owner
-        reply = owner.record = owner.transformer.start(node)
+        reply = owner.record = owner.receiver.start(node)
         if type(reply) in REPLIES:
             return _search_in(reply, owner, "start")
+        if carried is not None:
+            self.restarts, self.restarted_at = self.restarts + 1, self.nodes
+        scope.objective_at_start = node.objective
         if scope.phase is scope:
             self.open_phase(node, scope)
         if scope.on_init is not outside.on_init:
@@ -229,17 +277,17 @@ class Loop(RunState[TreeNode]):
         node.search = scoped._body
         return self.enter(node, scope) or scoped._body
 
-    def new_scope(self, node: TreeNode, scoped: Scoped[object]) -> Scope[TreeNode]:
+    def new_scope(self, node: N, scoped: Scoped[object]) -> Scope[N]:
         return self.scope_type(scoped._transformer, node.scope, node.then, scoped._combinator)
 
-    def open_phase(self, node: TreeNode, phase: Scope[TreeNode]) -> None:
+    def open_phase(self, node: N, phase: Scope[N]) -> None:
         self.phases += 1
         phase.saved_root = node.fork()
 
-    def enter(self, node: TreeNode, scope: Scope[TreeNode]) -> Search[object] | None:
+    def enter(self, node: N, scope: Scope[N]) -> Search[object] | None:
         """Returns what the node does instead of its own search, if anything."""
         self.recipient = owner = scope.owner
-        reply = owner.transformer.enter(owner.record, node)
+        reply = owner.receiver.enter(owner.record, node)
         if type(reply) not in REPLIES:
             owner.record = reply
         elif instead := self.apply_reply(node, scope, reply):
@@ -249,7 +297,7 @@ class Loop(RunState[TreeNode]):
         return None
 
     def apply_reply(
-        self, node: TreeNode, scope: Scope[TreeNode], reply: Go | Post | Rank | Stop
+        self, node: N, scope: Scope[N], reply: Go | Post | Rank | Stop
     ) -> Search[object] | None:
         scope.owner.record = reply.record
         if type(reply) is Post:
@@ -263,18 +311,19 @@ class Loop(RunState[TreeNode]):
             return DONE
         return None
 
-    def redirect(self, node: TreeNode, scope: Scope[TreeNode], s: Search[object]) -> Search[object]:
+    def redirect(self, node: N, scope: Scope[N], s: Search[object]) -> Search[object]:
+        scope.taken += 1
         self.leave(node, scope)
         return require_search(s, "the search in Go(record, search)")
 
-    def count(self, node: TreeNode, scope: Scope[TreeNode]) -> None:
+    def count(self, node: N, scope: Scope[N]) -> None:
         """Send `enter` to the statistics of the scope, unless they have seen this node."""
         if scope.level > node.counted_level:
             for counter in scope.counting:
                 self.recipient = counter
-                counter.record = counter.transformer.enter(counter.record, node)
+                counter.record = counter.receiver.enter(counter.record, node)
 
-    def post(self, node: TreeNode, scope: Scope[TreeNode], c: Constraint) -> None:
+    def post(self, node: N, scope: Scope[N], c: Constraint) -> None:
         """Post `c`, unless an ancestor has, with the very same values."""
         self.recipient = scope.owner
         if isinstance(c, Expr):
@@ -291,22 +340,20 @@ class Loop(RunState[TreeNode]):
 
     # Out of scopes
 
-    def succeed(
-        self, node: TreeNode, scope: Scope[TreeNode], solution: Pure[object]
-    ) -> Search[object]:
+    def succeed(self, node: N, scope: Scope[N], solution: Pure[object]) -> Search[object]:
         """The solution leaves `scope`, and with it the scopes inside that do not listen."""
         self.move(node, scope)
         search: Search[object] = solution
         for instance in scope.on_success:
             self.recipient = instance
-            reply = instance.transformer.exit(instance.record, node, SUCCESS, solution._value)
+            reply = instance.receiver.exit(instance.record, node, SUCCESS, solution._value)
             if type(reply) in REPLIES:
                 search, reply = _search_in(reply, instance, "exit on success"), reply.record
             instance.record = reply
         self.leave(node, scope)
         return search
 
-    def solved(self, node: TreeNode, solution: Pure[object]) -> Pure[object]:
+    def solved(self, node: N, solution: Pure[object]) -> Pure[object]:
         if node.scope is not self.root_scope:
             self.move(node, self.root_scope)
         node.consult()
@@ -316,7 +363,7 @@ class Loop(RunState[TreeNode]):
         self.close(node)
         return solution
 
-    def fail(self, node: TreeNode) -> Search[object]:
+    def fail(self, node: N) -> Search[object]:
         self.failures += 1
         listeners = node.scope.on_failure
         while listeners is not None:
@@ -325,7 +372,17 @@ class Loop(RunState[TreeNode]):
         self.close(node)
         return DONE
 
-    def prune(self, node: TreeNode) -> Search[object]:
+    def count_failures(self, node: N, count: int) -> None:
+        self.failures += count
+        for instance in items(node.scope.on_failure):
+            if instance.declared.counts == "failures":
+                instance.record += count
+                continue
+            for _ in range(count):
+                self.store_record(instance, self.exit(instance, node, FAILURE), "exit on failure")
+        self.recipient = None
+
+    def prune(self, node: N) -> Search[object]:
         self.pruned += 1
         listeners = node.scope.on_prune
         while listeners is not None:
@@ -340,10 +397,10 @@ class Loop(RunState[TreeNode]):
         self.close(node)
         return DONE
 
-    def exit(self, instance: Instance, node: TreeNode, status: Status) -> object:
+    def exit(self, instance: Instance, node: N, status: Status) -> object:
         self.recipient = instance
         try:
-            return instance.transformer.exit(instance.record, node, status, None)
+            return instance.receiver.exit(instance.record, node, status, None)
         except Inconsistent:
             raise ValueError(
                 f"{instance} consulted the solver at a node that failed or was pruned, whose "
@@ -355,12 +412,11 @@ class Loop(RunState[TreeNode]):
             raise bad_reply(reply, instance, message)
         instance.record = reply
 
-    def leave(self, node: TreeNode, scope: Scope[TreeNode]) -> None:
-        """The node leaves `scope` and all inside it, and lives on."""
+    def leave(self, node: N, scope: Scope[N]) -> None:
         self.move(node, scope.parent)
         node.then = scope.then
 
-    def move(self, node: TreeNode, scope: Scope[TreeNode]) -> None:
+    def move(self, node: N, scope: Scope[N]) -> None:
         left, node.scope = node.scope.phase, scope
         if left is not scope.phase:
             scope.phase.open += 1
@@ -368,7 +424,7 @@ class Loop(RunState[TreeNode]):
             if not left.open:
                 self.end(left)
 
-    def close(self, node: TreeNode) -> None:
+    def close(self, node: N) -> None:
         """The node is a leaf, and leaves all its scopes."""
         self.closed += node.tree_fraction
         phase = node.scope.phase
@@ -376,7 +432,7 @@ class Loop(RunState[TreeNode]):
         if not phase.open:
             self.end(phase)
 
-    def end(self, phase: Scope[TreeNode]) -> None:
+    def end(self, phase: Scope[N]) -> None:
         """The last node has left a phase: queue the next, or else perhaps end the one outside."""
         while not phase.open:
             search = self.send_end(phase)
@@ -389,15 +445,57 @@ class Loop(RunState[TreeNode]):
             phase = phase.parent.phase
             phase.open -= 1
 
-    def send_end(self, phase: Scope[TreeNode]) -> Search[object] | None:
+    def send_end(self, phase: Scope[N]) -> Search[object] | None:
         """Returns what the saved root of the phase is to do next, if anything."""
         owner = phase.owner
-        reply = owner.transformer.end(owner.record)
+        reply = within(owner.combinator, owner.receiver.end, owner.record)
         if isinstance(reply, Again):
             body = require_search(reply.search, "the search in Again")
             counts = {reading: counter.record for reading, counter in owner.statistics.items()}
             return Scoped(owner.transformer, body, owner.combinator, counts)
         return None if reply is None else require_search(reply, "what end returns, if not None,")
+
+    # The objective, and its bound: see `bounds.py`.
+
+    def note_objective(self, node: N) -> None:
+        """The node is a solution."""
+        declared = node.objective
+        self.objective, self.is_maximizing = declared.value_at(node), declared.is_negated
+        if self.objective is not None:
+            self.bounds.note_solution(self.objective, self.is_maximizing, declared.is_goal())
+
+    def note_least_cost(self, node: N) -> None:
+        if self.is_only_node(node) and (self.bounds.goal or not self.was_cut):
+            self.bounds.note_only_node(node)
+
+    def is_only_node(self, node: N) -> bool:
+        """Is nothing else open? The run's own phase counts one more, so that it never ends."""
+        return not node.scope.phase.level and node.scope.phase.open == 2
+
+    def queued_nodes(self) -> Iterable[N]:
+        return self.queue  # type: ignore[return-value]  # all but users' own can be iterated over
+
+    def least_open(self, has_node_in_hand: bool) -> float:
+        queued, node = list(self.queued_nodes()), self.in_hand if has_node_in_hand else None
+        scopes = [each.scope for each in ([*queued, node] if node else queued)]
+        least = least_cost([*queued, *saved_roots(scopes)])
+        is_stack = isinstance(self.queued_nodes(), list)
+        if node is None or (is_stack and queued):  # each has the state of one of its ancestors
+            return least
+        is_used_up = is_stack and getattr(node.search, "_subtree", None) is not None  # natively
+        return min(least, node.objective.least_cost(node, not is_used_up))
+
+
+def as_function(continuations: Continuations) -> Callable[[Any], Search[object]]:
+    """The function that passes a solution through all of them."""
+
+    def then(solution: object) -> Search[object]:
+        search: Search[object] = Pure(solution)
+        for continuation in items(continuations):
+            search = Bind(search, continuation, (">>", search, continuation))
+        return search
+
+    return then
 
 
 def _search_in(reply: object, sender: Instance, message: str) -> Search[object]:

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable, Sequence
 from typing import Any
 
+from ..context import Capabilities
 from ..errors import Inconsistent, NotFixed, Unsupported
 from ..expressions import aliases, blame, nested
 from ..expressions.arguments import variable_bounds
@@ -44,6 +45,21 @@ class ModelNode:
         self.decision, self.pending = None, ()
         return state
 
+    def _consult_unless_it_can_wait(self) -> None:
+        """A solver that has a search of its own may put off propagating until a domain is read."""
+        if not (self.is_propagated_on_demand() and self.unpropagated()._propagation_can_wait):
+            self.consult()
+
+    def is_propagated_on_demand(self) -> bool:
+        return self.state._propagates_on_demand and self.decision is None
+
+    def unpropagated(self) -> State:
+        """Its state with the pending constraints posted. The next `consult` propagates them."""
+        if any(c is not True for c in self.pending):
+            self.origin = self.origin.after_posting(self.own_state(), self.pending, self.run.poll)
+            self.pending = (True,)
+        return self.state
+
     def own_state(self) -> State:
         """A state that this node may change. The last node to need one takes it uncopied."""
         if self.state_refcount is not None:
@@ -54,8 +70,13 @@ class ModelNode:
         return self.state
 
     def poll(self) -> None:
-        if self.run.poll is not None:
-            self.run.poll()
+        self.run.poll()
+
+    @property
+    def capabilities(self) -> Capabilities:
+        state = self.state
+        is_finite_domain = state._prefers_bounds and not state.has_relaxation
+        return Capabilities(is_finite_domain, state._own_search is not None, state.has_relaxation)
 
     # Adding to the model
 
@@ -85,8 +106,7 @@ class ModelNode:
     def variables_for(self, es: Sequence[Term]) -> Sequence[Variable]:
         return aliases.variables_for(self, es)
 
-    def _cheap_to_bound(self, e: Term) -> Term:
-        """`e`, or a variable equal to it where that makes a bound on it cheaper to post."""
+    def cheap_to_bound(self, e: Term) -> Term:
         return aliases.cheap_to_bound(self, e) if self.state._prefers_bounds else e
 
     def begin_batch(self) -> State:
@@ -136,3 +156,14 @@ class ModelNode:
         if variable._is_real:
             raise Unsupported(f"{variable.name} is real, so it has no size: read lb and ub of it")
         return self.consult().size(variable._index)
+
+    def weight(self, variable: Variable) -> float:
+        return self.consult().weight(variable._index)
+
+    def relaxed_bound(self, e: Term, is_upper: bool) -> float | None:
+        """The relaxation's bound on `e`, if that is the objective."""
+        raise NotImplementedError
+
+    def statistic(self, reading: Any) -> object:
+        """Its value for the scope that the present message is for, or else for the run."""
+        raise NotImplementedError

@@ -6,17 +6,28 @@ costs nothing for the messages that it does not override.
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Iterator
 from typing import Any, Generic, TypeAlias, TypeVar
 
+from ..expressions.contents import reads
 from ..expressions.evaluate import program
 from ..expressions.functions import DomainReading
 from ..expressions.origins import Origin
 from ..expressions.terms import Expr, Term
 from ..monad import Search
-from ..protocol import FAILURE, PRUNED, SUCCESS, StatisticReading, Transformer, expressions_of
+from ..protocol import (
+    FAILURE,
+    PRUNED,
+    SUCCESS,
+    Declaration,
+    StatisticReading,
+    Transformer,
+    declaration_of,
+    expressions_of,
+)
 from ..support.linked import Linked, items
 from ..support.written import Written
+from .objectives import NO_OBJECTIVE
 
 N = TypeVar("N")  # the type of the nodes
 
@@ -31,14 +42,25 @@ def overrides(transformer: Transformer, message: str) -> bool:
 class Instance:
     """One started transformer or statistic, with its scope-wide record."""
 
-    __slots__ = ("transformer", "combinator", "record", "slot", "statistics")
+    __slots__ = ("transformer", "receiver", "combinator", "record", "slot", "statistics", "_known")
 
     def __init__(self, transformer: Transformer, combinator: Written | None, slot: int) -> None:
         self.transformer = transformer
+        self.receiver = transformer  # of its messages: an observed run puts a go-between here
         self.combinator = combinator  # the one that the user wrote, of which this is a part
-        self.record: object = None
+        self.record: Any = None
         self.slot = slot  # where a node keeps its node-local record for this instance
         self.statistics: dict[StatisticReading, Instance] = {}  # those in its expressions
+        self._known: Declaration | None = None
+
+    @property
+    def declared(self) -> Declaration:
+        if self._known is None:
+            self._known = declaration_of(self.transformer)
+        return self._known
+
+    def answers(self, message: str) -> bool:
+        return overrides(self.transformer, message)
 
     def __str__(self) -> str:
         return str(self.combinator[0]) if self.combinator else type(self.transformer).__name__
@@ -47,7 +69,8 @@ class Instance:
 class Scope(Generic[N]):
     __slots__ = (
         *("parent", "then", "owner", "level", "slots"),
-        *("on_enter", "on_failure", "on_prune", "on_init", "on_success", "counting"),
+        *("on_enter", "on_failure", "on_prune", "on_init", "on_branching", "on_success"),
+        *("counting", "taken", "notes", "objective_at_start"),
         *("success_handler", "phase", "open", "saved_root", "entering", "posted", "origin"),
     )
 
@@ -78,6 +101,9 @@ class Scope(Generic[N]):
         self.saved_root: N | None = None  # of a phase: a copy of the node where it started
 
         self.origin: Origin | None = None  # of one that is sent `init`: where it started
+        self.objective_at_start = NO_OBJECTIVE
+        self.taken = 0  # how many nodes it has taken, by replying `Go` to `enter`
+        self.notes: dict[Any, Any] | None = None  # of a round: see `Context.round_notes`
         self.entering: list[Scope[N]] | None = None
         self.posted: tuple[object, Term] = None, True  # its latest `Post`, and that with its values
 
@@ -87,11 +113,14 @@ class Scope(Generic[N]):
         self.on_failure: Linked[Instance] = parent.on_failure if parent else None
         self.on_prune: Linked[Instance] = parent.on_prune if parent else None
         self.on_init: Linked[Instance] = parent.on_init if parent else None
+        self.on_branching: Linked[Instance] = parent.on_branching if parent else None
         self.on_success: list[Instance] = []
         statistics = self.owner.statistics.values()
         self.counting = [each for each in statistics if overrides(each.transformer, "enter")]
         if self.counting or overrides(self.owner.transformer, "enter"):
             self.on_enter = (self, self.on_enter)
+        if overrides(self.owner.transformer, "before_branching"):
+            self.on_branching = (self.owner, self.on_branching)
         for instance in (self.owner, *statistics):
             exits = instance.transformer.exits if overrides(instance.transformer, "exit") else ()
             if FAILURE in exits:
@@ -108,6 +137,33 @@ class Scope(Generic[N]):
         if self.entering is None:
             self.entering = list(items(self.on_enter))[::-1]
         return self.entering
+
+    def acts_on_its_record(self) -> bool:
+        """May it take a node, fail it or constrain it, because of what it saw at other nodes?"""
+        owner = self.owner
+        if owner.record is None or owner.declared.keeps_tree:
+            return False
+        acts_on_enter = owner.answers("enter") and owner.declared.counts != "nodes"
+        return acts_on_enter or owner in self.on_success
+
+    def may_bound_the_model(self) -> bool:
+        """May it post a constraint that depends on earlier solutions, as branch and bound does?"""
+        owner, declared = self.owner, self.owner.declared
+        if declared.posts is not None:
+            return "search variables" in reads(declared.posts)
+        return declared.tests is None and owner.answers("enter") and self.acts_on_its_record()
+
+
+def saved_roots(scopes: Iterable[Scope[N]]) -> Iterator[N]:
+    """Those of the phases that these scopes are in."""
+    seen = set()
+    for scope in scopes:
+        phase = scope.phase
+        while phase.level and phase not in seen:
+            seen.add(phase)
+            if phase.saved_root is not None:
+                yield phase.saved_root
+            phase = phase.parent.phase
 
 
 def _statistics_of(transformer: Transformer) -> list[StatisticReading]:

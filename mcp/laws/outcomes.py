@@ -9,7 +9,7 @@ from typing import Any
 
 from ..expressions.terms import Expr
 from ..monad import Search
-from ..protocol import Node, Stats, Transformer
+from ..protocol import Declaration, Node, Stats, Transformer
 from ..run import dfs
 
 MAX_NODES = 2000
@@ -63,6 +63,9 @@ class Surveyor(Transformer):
         if len(self.tree) == self.max_nodes:
             raise TooLarge(f"the search has more than max_nodes={self.max_nodes} nodes")
         self.tree.append((node.depth, node.discrepancies))
+
+    def declare(self) -> Declaration:
+        return Declaration(keeps_tree=True)
 
 
 def observe(

@@ -13,7 +13,6 @@ from ..expressions.functions import lb
 from ..monad import choose, defer, fail, prune, pure
 from ..primitives.base_search import base_search
 from ..primitives.model import int_var, value
-from ..primitives.objective import objective
 from ..primitives.tap import tap
 from ..primitives.variables import assign, let
 from ..run import best_first, bfs, dfs
@@ -28,6 +27,7 @@ from ..transformers.iteration import (
     restart_flip,
 )
 from ..transformers.limits import dbs, exh_once, hotstart, limit, once
+from ..transformers.objective import objective
 from ..transformers.optimisation import bab, dicho, maximize, probe, restart_bab
 from ..transformers.or_ import or_
 from ..transformers.portfolio import portfolio

@@ -8,18 +8,16 @@ from typing import Any, cast
 
 from returns.maybe import Maybe, Nothing, Some
 
-from ..budgets import BudgetedLoop
 from ..context import Labelling
 from ..errors import Inconsistent, TimeUp
 from ..expressions.branchings import as_constraint
 from ..expressions.terms import Constraint, Term, Variable
-from ..interpreters.node import TreeNode
+from ..interpreters.loop import Loop
 from ..interpreters.queues import Queue
 from ..interpreters.scopes import Scope, overrides
 from ..monad import Bind, Named, Pure, Search
 from ..protocol import Scoped, Transformer
 from ..solvers.interface import Decision, State
-from ..support.written import within
 from .constraints import ObservedConstraint
 from .node import Conflict, WatchedNode
 from .observer import ObservedNode, Observer
@@ -33,7 +31,6 @@ class _Messenger(StandIn):
 
     def __init__(self, real: Transformer, scope: ObservedScope, observer: Observer) -> None:
         self.real, self.scope, self.observer = real, scope, observer
-        self.root_local, self.__wrapped__ = real.root_local, real
 
     def __getattr__(self, message: str) -> Any:
         if message != "eval" and not overrides(self.real, message):
@@ -47,28 +44,29 @@ class _Messenger(StandIn):
         return reply
 
 
-class _ObservedQueue(Queue[TreeNode]):
-    def __init__(self, real: Queue[TreeNode], loop: ObservedLoop) -> None:
+class _ObservedQueue(Queue[WatchedNode]):
+    def __init__(self, real: Queue[WatchedNode], loop: ObservedLoop) -> None:
         self.real, self.loop, self.is_ranked = real, loop, real.is_ranked
 
-    def push(self, nodes: Sequence[TreeNode]) -> None:
+    def push(self, nodes: Sequence[WatchedNode]) -> None:
         self.loop.announce(nodes)
         self.real.push(nodes)
 
-    def pop(self) -> TreeNode:
+    def pop(self) -> WatchedNode:
         return self.real.pop()
 
     def __len__(self) -> int:
         return len(self.real)
 
 
-class ObservedLoop(BudgetedLoop):
+class ObservedLoop(Loop[WatchedNode]):
     node_type = WatchedNode
 
-    def __init__(self, queue: Queue[TreeNode], seed: int, observer: Observer) -> None:
+    def __init__(self, queue: Queue[WatchedNode], seed: int, observer: Observer) -> None:
         super().__init__(_ObservedQueue(queue, self), seed)
-        self.observer, self.poll = observer, observer.poll
-        self.waiting: dict[TreeNode, ObservedNode] = {}
+        self.observer = observer
+        self.watch(observer.poll)
+        self.waiting: dict[WatchedNode, ObservedNode] = {}
         self.ended: ObservedScope | None = None  # the phase whose root is about to be queued
 
     def queue_root(self, search: Search[object], state: State) -> None:
@@ -100,7 +98,7 @@ class ObservedLoop(BudgetedLoop):
     def note_post(self, c: Term, scope: ObservedScope | None = None) -> None:
         self.at.posted.append(ObservedConstraint(c, c, scope))
 
-    def post(self, node: TreeNode, scope: Scope[TreeNode], c: Constraint) -> None:
+    def post(self, node: WatchedNode, scope: Scope[WatchedNode], c: Constraint) -> None:
         pending, noted = len(node.pending), len(self.at.posted)
         super().post(node, scope, c)
         del self.at.posted[noted:]  # a plain False went by `node.post`, which knows no scope
@@ -117,7 +115,7 @@ class ObservedLoop(BudgetedLoop):
             raise
         self.announce_end()
 
-    def open_nodes(self) -> Iterable[TreeNode]:
+    def queued_nodes(self) -> Iterable[WatchedNode]:
         return cast(Any, self.queue).real  # type: ignore[no-any-return]
 
     def announce_end(self) -> None:
@@ -126,9 +124,9 @@ class ObservedLoop(BudgetedLoop):
             left.append(self.waiting.pop(self.queue.pop()))
         self.observer.stopped(left)
 
-    def announce(self, nodes: Sequence[TreeNode]) -> None:
+    def announce(self, nodes: Sequence[WatchedNode]) -> None:
         for node in nodes:
-            seen = self.at if node.counted_level else ObservedNode(cast(WatchedNode, node), self)
+            seen = self.at if node.counted_level else ObservedNode(node, self)
             self.waiting[node] = seen
             if self.ended:
                 seen.follows = seen._unfollowed = self.ended
@@ -137,7 +135,7 @@ class ObservedLoop(BudgetedLoop):
         self.ended = None
         self.observer.queued([self.waiting[node] for node in nodes])
 
-    def visit(self, node: TreeNode) -> Pure[object] | None:
+    def visit(self, node: WatchedNode) -> Pure[object] | None:
         self.at: ObservedNode = self.waiting.pop(node)
         self.at.posted = []
         self.observer.visiting(self.at)
@@ -148,7 +146,7 @@ class ObservedLoop(BudgetedLoop):
             self.at.is_restart = self.restarts > restarts
             self.observer.visited(self.at)
 
-    def new_scope(self, node: TreeNode, scoped: Scoped[object]) -> Scope[TreeNode]:
+    def new_scope(self, node: WatchedNode, scoped: Scoped[object]) -> Scope[WatchedNode]:
         scope = super().new_scope(node, scoped)
         seen, earlier = ObservedScope(scope, scoped, observed(scope.parent)), self.at._unfollowed
         if earlier and seen.is_phase and type(earlier.transformer) is type(seen.transformer):
@@ -157,46 +155,42 @@ class ObservedLoop(BudgetedLoop):
             if scoped is self.at._queued_with or (is_same_call and seen.parent is earlier.parent):
                 seen.follows, self.at._unfollowed = earlier, None
         for instance in (scope.owner, *scope.owner.statistics.values()):
-            instance.combinator = instance.combinator or (type(instance.transformer).__name__,)
-            instance.transformer = cast(Any, _Messenger(instance.transformer, seen, self.observer))
+            instance.receiver = cast(Any, _Messenger(instance.transformer, seen, self.observer))
         self.observer.started(self.at, seen)
         return scope
 
-    def send_end(self, phase: Scope[TreeNode]) -> Search[object] | None:
-        seen = observed(phase)  # what its `end` builds is a part of the same combinator
-        search = within(seen._call if seen else None, super().send_end, phase)
-        if seen and isinstance(search, Scoped) and search._carried is not None:  # after `Again`
-            search._transformer, search._combinator = seen.transformer, seen._call
-        self.ended = seen if search else None
+    def send_end(self, phase: Scope[WatchedNode]) -> Search[object] | None:
+        search = super().send_end(phase)
+        self.ended = observed(phase) if search else None
         return search
 
     def branch(
         self,
-        node: TreeNode,
+        node: WatchedNode,
         searches: Sequence[Search[object]],
         decisions: Sequence[Decision | Term],
     ) -> Search[object]:
         self.observer.reached(self.at, "choice", None)
         return super().branch(node, searches, decisions)
 
-    def solved(self, node: TreeNode, solution: Pure[object]) -> Pure[object]:
+    def solved(self, node: WatchedNode, solution: Pure[object]) -> Pure[object]:
         super().solved(node, solution)
         self.observer.reached(self.at, "solution", solution._value)
         return solution
 
-    def fail(self, node: TreeNode) -> Search[object]:
+    def fail(self, node: WatchedNode) -> Search[object]:
         reason = sys.exception()  # the loop calls this while it handles an `Inconsistent`
         self.at.is_inconsistent = isinstance(reason, Inconsistent)
         self.at.cause = reason.cause if isinstance(reason, Conflict) else None
         self.observer.reached(self.at, "failure", None)
         return super().fail(node)
 
-    def prune(self, node: TreeNode) -> Search[object]:
+    def prune(self, node: WatchedNode) -> Search[object]:
         self.observer.reached(self.at, "pruned", None)
         return super().prune(node)
 
 
-def _chosen(child: TreeNode) -> Maybe[Any]:
+def _chosen(child: WatchedNode) -> Maybe[Any]:
     if child.decision is not None and isinstance(child.search, Labelling):
         index, relation, value = child.decision
         known = [x for x in child.search._variables if x.index == index]

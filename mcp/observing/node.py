@@ -6,11 +6,11 @@ import sys
 from collections.abc import Callable, Iterator
 from typing import TYPE_CHECKING, Any, Self, TypeGuard, cast
 
-from ..budgets import BudgetedNode
 from ..errors import Inconsistent
 from ..expressions.operators import NOT
 from ..expressions.origins import Origin
 from ..expressions.terms import Call, Constraint, Term, Variable
+from ..interpreters.node import TreeNode
 from ..monad import Search
 from ..solvers.interface import State
 from ..support.linked import items
@@ -32,7 +32,7 @@ class Conflict(Inconsistent):
         self.cause = cause
 
 
-class WatchedNode(BudgetedNode):
+class WatchedNode(TreeNode):
     __slots__ = ("searches", "on_post")
 
     searches: tuple[Search[Any], ...]
@@ -74,11 +74,11 @@ class WatchedNode(BudgetedNode):
             sources, variables = state._take_failure(aliases | {x.index for x in self.variables()})
             raise Conflict(cause(sources, aliases & variables)) from None
 
-    def _cheap_to_bound(self, e: Term) -> Term:
+    def cheap_to_bound(self, e: Term) -> Term:
         if not _tells_causes(self.state):
-            return super()._cheap_to_bound(e)
+            return super().cheap_to_bound(e)
         self.state._attribute_to(None)
-        found, definition = super()._cheap_to_bound(e), ObservedConstraint(e)
+        found, definition = super().cheap_to_bound(e), ObservedConstraint(e)
         definition.is_objective = True
         self.state._attribute_to(definition)
         return found

@@ -69,7 +69,7 @@ class ObservedNode:
     cause: ObservedConstraint | None
     """The constraint whose propagation failed, if the solver can tell."""
 
-    def __init__(self, _node: WatchedNode, _loop: Loop) -> None:
+    def __init__(self, _node: WatchedNode, _loop: Loop[WatchedNode]) -> None:
         self._node, self._loop = _node, _loop
         self._queued_with = _node.search
         self.chosen, self.follows = Nothing, None

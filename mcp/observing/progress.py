@@ -7,7 +7,7 @@ import time
 from math import inf
 from typing import Any
 
-from ..engine import Engine
+from ..interpreters.engine import Engine
 
 _SECONDS_BETWEEN_UPDATES = 0.1
 _SHARE_FOR_BOUNDS = 0.02  # of the time: a bound reads every open node
@@ -22,15 +22,15 @@ class ProgressLine:
         self.due = self.bound_is_due = 0.0
         self.line = tqdm(file=sys.stderr, bar_format="{desc} [{elapsed}]", desc=self.text(None))
 
-    def tick(self, now: float) -> None:
-        if now >= self.due:
+    def tick(self) -> None:
+        if (now := time.monotonic()) >= self.due:
             self.due = now + _SECONDS_BETWEEN_UPDATES
             self.line.set_description_str(self.text(self.engine.bound(is_exhaustive=False)))
 
-    def update_bound(self) -> None:
+    def update_bound(self, has_node_in_hand: bool) -> None:
         if self.due > self.bound_is_due:
             began = time.monotonic()
-            self.engine.update_bound()
+            self.engine.update_bound(has_node_in_hand)
             self.bound_is_due = max(
                 self.due, began + (time.monotonic() - began) / _SHARE_FOR_BOUNDS
             )

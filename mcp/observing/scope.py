@@ -32,7 +32,7 @@ class ObservedScope:
     """The phase before it, if it is a later phase or iteration of one combinator."""
 
     def __init__(
-        self, _scope: Scope[TreeNode], _scoped: Scoped[object], _parent: ObservedScope | None
+        self, _scope: Scope[Any], _scoped: Scoped[object], _parent: ObservedScope | None
     ) -> None:
         self._scope, self._call = _scope, _scoped._combinator
         self._written: Written = self._call or _scoped._written
@@ -81,15 +81,15 @@ class ObservedScope:
 
 
 class StandIn:
-    """What an observed run puts in the place of a scope's transformer."""
+    """What an observed run sends a scope's messages to."""
 
     scope: ObservedScope
 
 
-def observed(scope: Scope[TreeNode]) -> ObservedScope | None:
+def observed(scope: Scope[Any]) -> ObservedScope | None:
     """The scope as an observer sees it. A queue that drops a node adds one that is not shown."""
     while scope.level:
-        if isinstance(stand_in := scope.owner.transformer, StandIn):
+        if isinstance(stand_in := scope.owner.receiver, StandIn):
             return stand_in.scope
         scope = scope.parent
     return None

@@ -58,7 +58,7 @@ def base_search(
         return search
 
     has_callbacks = callable(var) or callable(val.otherwise if isinstance(val, Prefer) else val)
-    return Primitive(start, ("base_search", list(es), *changed), not has_callbacks)
+    return Primitive(start, ("base_search", list(es), *changed), not has_callbacks, labels=es)
 
 
 def _checked(

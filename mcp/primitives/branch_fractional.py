@@ -43,4 +43,4 @@ def branch_fractional(xs: Iterable[TermLike]) -> Search[tuple[Any, ...]]:
         search = labelling(variables, Picker(pick))
         return search if given.is_flat else search.map(given.shaped)
 
-    return Primitive(start, ("branch_fractional", list(given.items)), has_no_callbacks=True)
+    return Primitive(start, ("branch_fractional", list(given.items)), True, labels=given.items)

@@ -7,7 +7,6 @@ from typing import Any, TypeVar
 from ..context import Context, Primitive, SearchVariable
 from ..expressions.nested import nested_terms
 from ..expressions.terms import Expr
-from ..handover import consult_unless_it_can_wait
 from ..monad import Search, pure, require_function
 from ..support.discarded import warn_if_discarded
 from ..support.written import in_current_combinator
@@ -35,7 +34,7 @@ def assign(v: Expr, e: Any) -> Search[None]:
     new = nested_terms(e, "assign")
 
     def step(node: Context) -> Search[None]:
-        consult_unless_it_can_wait(node)
+        node._consult_unless_it_can_wait()
         node._assign(v, node.eval(new))
         return pure(None)
 

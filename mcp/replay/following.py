@@ -9,9 +9,9 @@ from typing import Any, NamedTuple
 from ..context import Labelling
 from ..errors import Inconsistent
 from ..interpreters.loop import Loop
-from ..interpreters.node import TreeNode
-from ..interpreters.scopes import Scope
+from ..interpreters.scopes import Instance, Scope
 from ..monad import Pure, Search
+from ..protocol import Status
 from ..support.linked import items
 from .fingerprints import fingerprint, look_of
 from .packing import unpack
@@ -35,7 +35,9 @@ class ReplayMismatch(Exception):
 class _Arrived(BaseException):
     """A replayed visit has come to its end: the searches of its children, or its phase."""
 
-    def __init__(self, node: TrackedNode, ending: Sequence[Search[Any]] | Scope[TreeNode]) -> None:
+    def __init__(
+        self, node: TrackedNode, ending: Sequence[Search[Any]] | Scope[TrackedNode]
+    ) -> None:
         self.node, self.ending = node, ending
 
 
@@ -56,11 +58,11 @@ class Tally(NamedTuple):
 class ReplayingLoop(TrackingLoop):
     """While it has a script it changes no count, queues no node, and has no effect."""
 
-    def __init__(self, queue: TimedStack, compiled: bool | None, seed: int) -> None:
+    def __init__(self, queue: TimedStack[TrackedNode], compiled: bool | None, seed: int) -> None:
         self.script: Visit | None = None
         super().__init__(queue, compiled, seed)
 
-    def is_only_node(self, node: Any) -> bool:
+    def is_only_node(self, node: TrackedNode) -> bool:
         return not self.script and super().is_only_node(node)
 
     def tally(self) -> Tally:
@@ -89,7 +91,7 @@ class ReplayingLoop(TrackingLoop):
             raise ReplayMismatch
         return not self.script
 
-    def unfold(self, node: Any, search: Search[Any]) -> Pure[Any] | None:
+    def unfold(self, node: TrackedNode, search: Search[Any]) -> Pure[Any] | None:
         if not self.script:
             return super().unfold(node, search)
         self.begin_visit(self.script.seed, node.then)
@@ -104,14 +106,14 @@ class ReplayingLoop(TrackingLoop):
         raise _Arrived(node, (search, search))
 
     def branch(
-        self, node: Any, searches: Sequence[Search[Any]], decisions: Sequence[Any]
+        self, node: TrackedNode, searches: Sequence[Search[Any]], decisions: Sequence[Any]
     ) -> Search[Any]:
         if self.script:
             self.note_loops(node)
             raise ReplayMismatch if self.script.phase else _Arrived(node, searches)
         return super().branch(node, searches, decisions)
 
-    def open_phase(self, node: Any, phase: Scope[TreeNode]) -> None:
+    def open_phase(self, node: TrackedNode, phase: Scope[TrackedNode]) -> None:
         super().open_phase(node, phase)
         self.opened += 1
         if self.script:
@@ -119,7 +121,9 @@ class ReplayingLoop(TrackingLoop):
             if self.opened == self.script.phase:
                 raise _Arrived(node, phase)
 
-    def succeed(self, node: TreeNode, scope: Scope[TreeNode], solution: Pure[Any]) -> Search[Any]:
+    def succeed(
+        self, node: TrackedNode, scope: Scope[TrackedNode], solution: Pure[Any]
+    ) -> Search[Any]:
         if not (self.script and scope.on_success):
             return super().succeed(node, scope, solution)
         if len(self.consulted) == len(self.script.consulted):
@@ -130,18 +134,18 @@ class ReplayingLoop(TrackingLoop):
         self.leave(node, scope)
         return solution
 
-    def move(self, node: TreeNode, scope: Scope[TreeNode]) -> None:
+    def move(self, node: TrackedNode, scope: Scope[TrackedNode]) -> None:
         if self.script:
             node.scope = scope
         else:
             super().move(node, scope)
 
-    def close(self, node: TreeNode) -> None:
+    def close(self, node: TrackedNode) -> None:
         if self.script:
             raise ReplayMismatch
         super().close(node)
 
-    def exit(self, instance: Any, node: TreeNode, status: Any) -> Any:
+    def exit(self, instance: Instance, node: TrackedNode, status: Status) -> Any:
         if self.script:
             raise ReplayMismatch
         return super().exit(instance, node, status)
@@ -213,7 +217,7 @@ class Follower:
         child.decision, child.cursor = step[0], 0
         return child
 
-    def child(self, node: TrackedNode, search: Search[Any], number: int, among: int) -> TreeNode:
+    def child(self, node: TrackedNode, search: Search[Any], number: int, among: int) -> TrackedNode:
         return self.loop.children(node, [(number, search)], among)[0]
 
 

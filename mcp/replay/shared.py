@@ -5,7 +5,6 @@ from __future__ import annotations
 from typing import Any, NamedTuple
 
 from ..context import SearchVariable
-from ..interpreters.node import TreeNode
 from ..interpreters.scopes import Instance, Scope, overrides
 from ..support.linked import items
 from .packing import pack
@@ -34,7 +33,7 @@ class Shared:
 
     def __init__(self, node: TrackedNode) -> None:
         self.variables: list[SearchVariable] = list(items(node.search_variables))
-        self.scopes: list[Scope[TreeNode]] = []
+        self.scopes: list[Scope[TrackedNode]] = []
         scope = node.scope
         while scope.level:
             self.scopes.append(scope)
@@ -58,7 +57,7 @@ class Shared:
             instance.record = world.records[instance.slot]
 
 
-def counts_nodes(scope: Scope[TreeNode]) -> bool:
+def counts_nodes(scope: Scope[TrackedNode]) -> bool:
     """Does a scope count nodes or failures? Then each visit depends on all the earlier ones."""
     return scope.on_failure is not None or any(s.counting for s in scope.outermost_first())
 

@@ -1,15 +1,14 @@
-"""The two clocks of a worker: the end of its slice, and the time limit of the run."""
+"""The queue of a worker, which knows when its slice of time is over."""
 
 import math
 import time
 from collections.abc import Callable
 
-from ..errors import TimeUp
-from ..interpreters.node import TreeNode
+from ..interpreters.loop import N
 from ..interpreters.queues import Stack
 
 
-class TimedStack(Stack[TreeNode]):
+class TimedStack(Stack[N]):
     """A stack that looks empty once its time is up, which stops the loop between two visits."""
 
     def __init__(self, may_stop: Callable[[], bool]) -> None:
@@ -21,11 +20,3 @@ class TimedStack(Stack[TreeNode]):
     def __bool__(self) -> bool:
         # Asked at each node, so it saves the call while there is time.
         return len(self) > 0 and (time.monotonic() < self.due or not self.is_due())
-
-
-class Deadline:
-    moment = math.inf
-
-    def poll(self) -> None:
-        if time.monotonic() >= self.moment:
-            raise TimeUp

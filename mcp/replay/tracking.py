@@ -9,7 +9,6 @@ from collections.abc import Callable, Iterable, Sequence
 from random import Random
 from typing import Any, Self
 
-from ..budgets import BudgetedNode
 from ..compiler import CompilingLoop
 from ..context import Labelling, SearchVariable
 from ..expressions.flat import Flat
@@ -37,7 +36,7 @@ class Touch(enum.Enum):
     RUN = enum.auto()  # it reads the statistics or the notes of the whole run
 
 
-class TrackedNode(BudgetedNode):
+class TrackedNode(TreeNode):
     __slots__ = ("path", "length", "search_variables", "checkpoint")
     run: TrackingLoop
 
@@ -72,8 +71,8 @@ class TrackedNode(BudgetedNode):
             self.run.note((es, variables))
         return variables
 
-    def _cheap_to_bound(self, e: Term) -> Term:
-        named = super()._cheap_to_bound(e)
+    def cheap_to_bound(self, e: Term) -> Term:
+        named = super().cheap_to_bound(e)
         self.run.note((e, named))
         return named
 
@@ -107,6 +106,11 @@ class TrackedNode(BudgetedNode):
         self.run.touch(self, Touch.RUN)
         return super().learned
 
+    def taken_around(self) -> int:
+        if self.scope.on_enter is not None:  # workers take nodes too, and do not report how many
+            self.run.touch(self, Touch.RUN)
+        return super().taken_around()
+
     def now(self) -> float:
         return self.run.now(self)
 
@@ -139,12 +143,12 @@ class VisitRandom(Random):
         return super().getrandbits(k)
 
 
-class TrackingLoop(CompilingLoop):
+class TrackingLoop(CompilingLoop[TrackedNode]):
     node_type = TrackedNode
-    queue: TimedStack
+    queue: TimedStack[TrackedNode]
     random: VisitRandom
 
-    def __init__(self, queue: TimedStack, compiled: bool | None, seed: int) -> None:
+    def __init__(self, queue: TimedStack[TrackedNode], compiled: bool | None, seed: int) -> None:
         super().__init__(queue, seed, compiled)
         self.random = VisitRandom(seed)
         self.clock = 0.0  # it stands still during a visit that may be replayed
@@ -159,9 +163,9 @@ class TrackingLoop(CompilingLoop):
 
     def root(self) -> TrackedNode:
         """Take the root from the queue."""
-        node: Any = self.queue.pop()
+        node: TrackedNode = self.queue.pop()
         node.path = START
-        return node  # type: ignore[no-any-return]
+        return node
 
     # Native subtree search
 
@@ -171,14 +175,13 @@ class TrackingLoop(CompilingLoop):
     def note_steps(self, subtree: Subtree) -> None:
         self.steps = subtree.steps() if self.tracks_paths else []
 
-    def handed_back(self, nodes: Sequence[Any], depths: Sequence[int]) -> None:
-        paths = [nodes[-1].path]
+    def handed_back(self, nodes: Sequence[TrackedNode], depths: Sequence[int]) -> None:
+        paths: list[Any] = [nodes[-1].path]
         for step in self.steps:
             paths.append((step, paths[-1]))
         for node, depth in zip(nodes, depths, strict=True):
-            node.path = (
-                paths[depth] if node is nodes[-1] else ((node.decision, 1), paths[depth - 1])
-            )
+            turn: Any = node.decision, 1
+            node.path = paths[depth] if node is nodes[-1] else (turn, paths[depth - 1])
 
     # The notes on the present visit
 
@@ -198,21 +201,21 @@ class TrackingLoop(CompilingLoop):
             self.note(orders)
         return super().resuming(then)
 
-    def note_loops(self, node: TreeNode) -> None:
+    def note_loops(self, node: TrackedNode) -> None:
         """Only for bodies that paused in this visit: another node may have resumed the others."""
         if node.then is not self.inherited:
             for then in itertools.islice(items(node.then), _NEAREST):
                 if (orders := sets_looped_over(then)) and then not in items(self.inherited):
                     self.note(orders)
 
-    def choose(self, node: TreeNode, choice: Choice[Any]) -> Search[Any]:
+    def choose(self, node: TrackedNode, choice: Choice[Any]) -> Search[Any]:
         self.note(choice)
         return super().choose(node, choice)
 
     def visit_so_far(self, phase: int) -> Later:
         return Later(_visit, self.random.visit_seed, self.additions, self.consulted, phase)
 
-    def unfold(self, node: Any, search: Search[Any]) -> Pure[Any] | None:
+    def unfold(self, node: TrackedNode, search: Search[Any]) -> Pure[Any] | None:
         self.begin_visit(None, node.then)
         solution = super().unfold(node, search)
         if self.born and node.path is not None:
@@ -221,7 +224,7 @@ class TrackingLoop(CompilingLoop):
         return solution
 
     def branch(
-        self, node: TreeNode, searches: Sequence[Search[Any]], decisions: Sequence[Any]
+        self, node: TrackedNode, searches: Sequence[Search[Any]], decisions: Sequence[Any]
     ) -> Search[Any]:
         self.note_loops(node)
         done = super().branch(node, searches, decisions)
@@ -240,7 +243,7 @@ class TrackingLoop(CompilingLoop):
                 child.path = Later(_chosen, child.search, number, len(children)), path
 
 
-def goes_on_labelling(search: Search[Any], child: TreeNode) -> bool:
+def goes_on_labelling(search: Search[Any], child: TrackedNode) -> bool:
     return type(search) is Labelling and child.search is search
 
 

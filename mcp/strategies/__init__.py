@@ -1,1 +1,1 @@
-"""Combinators and interpreters that go beyond the paper, built on the public interface."""
+"""Combinators and interpreters that go beyond the paper. They import public names alone."""

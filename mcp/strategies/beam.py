@@ -4,10 +4,11 @@ from __future__ import annotations
 
 import heapq
 from collections.abc import Sequence
+from numbers import Integral
 from typing import TypeVar, Unpack
 
-from ..combinator import curried
-from ..expressions.terms import integer
+from toolz import curry
+
 from ..interpreters.queues import Queue
 from ..monad import Search
 from ..protocol import Node
@@ -23,9 +24,7 @@ class Beam(Queue):
 
     def __init__(self, width: int) -> None:
         self.width = self.room = width
-        self.level: list[
-            tuple[float, int, Node]
-        ] = []  # a heap, with each node's place in its level
+        self.level: list[tuple[float, int, Node]] = []  # a heap of keys, places and nodes
         self.below: list[Node] = []
         self.latest: tuple[int, Node | None] = 0, None
 
@@ -51,7 +50,8 @@ class Beam(Queue):
         return len(self.level) + len(self.below)
 
 
-def _beam(s: Search[A], width: int = 100, **options: Unpack[Options]) -> Run[A]:
+@curry  # type: ignore[untyped-decorator]
+def beam(s: Search[A], width: int = 100, **options: Unpack[Options]) -> Run[A]:
     """Level by level, keeping the `width` nodes with the lowest keys. `priority` gives the keys.
 
     >>> from mcp import choose, priority, pure
@@ -59,10 +59,8 @@ def _beam(s: Search[A], width: int = 100, **options: Unpack[Options]) -> Run[A]:
     >>> list(run), run.exhaustive
     ([1, 3], False)
     """
-    if (most := integer(width, "width")) < 1:
+    if not isinstance(width, Integral):
+        raise TypeError(f"width must be an integer, not {width!r}")
+    if width < 1:
         raise ValueError(f"width must be 1 or more, not {width}")
-    return interpreter(lambda: Beam(most), "beam")(s, **options)
-
-
-_beam.__name__ = _beam.__qualname__ = "beam"
-beam = curried(_beam, slice(1))
+    return interpreter(lambda: Beam(int(width)), "beam")(s, **options)

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from ..combinator import curried_combinator
-from ..monad import Search, fail, require_function
+from ..monad import Search, fail
 from ..protocol import SUCCESS, Go, Node, Status, Transformer
 
 # An immutable set that grows cheaply: layers whose sizes are the bits of its own size.
@@ -20,14 +20,14 @@ def _with(seen: Seen, item: Hashable) -> Seen:
 
 
 @dataclass(frozen=True, eq=False)
-class Distinct(Transformer):
+class Distinct(Transformer[Seen]):
     key: Callable[[Any], Hashable] | None
     exits = (SUCCESS,)
 
     def start(self, node: Node) -> Seen:
         return ()
 
-    def exit(self, seen: Seen, node: Node, status: Status, value: Any) -> Seen | Go:
+    def exit(self, seen: Seen, node: Node, status: Status, value: Any) -> Seen | Go[Seen]:
         node.consult()
         item = self.key(value) if self.key else value
         try:
@@ -40,4 +40,6 @@ class Distinct(Transformer):
 @curried_combinator
 def distinct(s: Search[Any], *, key: Callable[[Any], Hashable] | None = None) -> Search[Any]:
     """`s`, where a value that this start of it has yielded before fails."""
-    return Distinct(key and require_function(key, "distinct"))(s)
+    if key is not None and not callable(key):
+        raise TypeError(f"distinct takes a function here, not {key!r}: use a lambda")
+    return Distinct(key)(s)

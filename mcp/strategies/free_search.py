@@ -6,8 +6,8 @@ from collections.abc import Iterable, Sequence
 from functools import partial
 from math import inf
 
-from .. import handover
-from ..context import Context, Primitive, branch, primitive
+from ..combinator import combinator
+from ..context import Context, branch, primitive
 from ..expressions.arguments import Terms
 from ..expressions.functions import lb
 from ..expressions.terms import Expr, TermLike, Variable
@@ -16,7 +16,6 @@ from ..monad import Search, pure
 from ..primitives.base_search import base_search
 from ..primitives.branch_fractional import branch_fractional
 from ..primitives.variables import assign, let
-from ..support.written import current_combinator, within
 from ..transformers.ifthenelse import ifthenelse
 from ..transformers.limits import limit
 from .restarts import geom_restart, luby_restart
@@ -26,6 +25,7 @@ from .warm_start import HINTED
 _CLIMBING = 4  # so many better solutions between two restarts suggest that the steps are too small
 
 
+@combinator
 def free_search(xs: Iterable[TermLike]) -> Search[Values]:
     """Label `xs` in whatever way the solver does best, and yield their values as a tuple.
 
@@ -36,26 +36,25 @@ def free_search(xs: Iterable[TermLike]) -> Search[Values]:
     [(0, 0), (0, 1), (1, 0), (1, 1)]
     """
     given = Terms(xs, "free_search")
-    es = given.items
 
     def start(node: Context) -> Search[Values]:
-        if handover.has_own_search(node):
-            return by_the_solver(node, es)
-        variables = node.variables_for(es)
-        if node.consult().has_relaxation:
+        solver, hinted = node.capabilities, node.branch_notes.get(HINTED)
+        if solver.has_own_search:
+            return by_the_solver(node, given.items)
+        variables = node.variables_for(given.items)
+        node.consult()
+        if solver.has_relaxation:
             return branch_fractional(variables)
-        if not handover.is_finite_domain(node):
+        if not solver.takes_any_constraint:  # so it may refuse a no-good
             return base_search(variables, "dom_w_deg", "split")
-        hinted = node.branch_notes.get(HINTED)
         hint = [hinted.get(x, ()) for x in variables] if hinted else []
-        if (cost := handover.cost_variable(node)) is not None:
+        if (cost := node.cost_variable()) is not None:
             return _improving(variables, cost, hint)
         val = prefer(hint, "split") if hint else "split"
         weighted = base_search(variables, "dom_w_deg", val, last_conflict=True)
         return geom_restart(weighted, nogoods=True)
 
-    written = "free_search", list(es)
-    search = Primitive(partial(within, current_combinator() or written, start), written, True)
+    search = primitive(start, labels=given.items)
     return search if given.is_flat else search.map(given.shaped)
 
 

@@ -4,22 +4,20 @@ from collections.abc import Iterable, Sequence
 from typing import Any
 
 from ..combinator import curried_combinator
-from ..expressions.arguments import terms
-from ..expressions.evaluate import has_reals
+from ..expressions.arguments import Terms
+from ..expressions.contents import reads
 from ..expressions.terms import Constraint, Expr, Term, TermLike
 from ..monad import Search, fail
 from ..primitives.base_search import base_search
 from ..primitives.model import value
-from ..primitives.notes import optimiser
-from ..primitives.objective import declared
 from ..primitives.variables import assign, let
+from ..transformers.objective import objective
 from ..transformers.optimisation import bab
 from ..transformers.post import post
 from .rounds import afresh
 
 
 @curried_combinator
-@optimiser
 def lexicographic(objs: Iterable[TermLike], s: Search[Any]) -> Search[Any]:
     """Each solution of `s` has lower `objs` than the one before, as Python orders tuples.
 
@@ -31,12 +29,15 @@ def lexicographic(objs: Iterable[TermLike], s: Search[Any]) -> Search[Any]:
     ((2, 1), (1, 2))
     """
     costs = objectives_of(objs, "lexicographic")
-    return declared(costs, let((), lambda best: in_order(costs, s, best)), is_negated=False)
+    return objective(costs, let((), lambda best: in_order(costs, s, best)))
 
 
 def objectives_of(objs: Iterable[TermLike], owner: str) -> tuple[Term, ...]:
-    if costs := terms(objs, owner):
-        return costs
+    given = Terms(objs, owner)
+    if not given.is_flat:
+        raise TypeError(f"{owner} takes a list, not an array of shape {given.shape}: use .ravel()")
+    if given.items:
+        return given.items
     raise ValueError(f"{owner} needs at least one objective")
 
 
@@ -48,7 +49,7 @@ def in_order(costs: Sequence[Term], s: Search[Any], best: Expr) -> Search[Any]:
         def following(point: tuple[Any, ...]) -> Search[Any]:
             if not point:
                 return fail
-            kept = costs[i] <= point[i] if has_reals(costs[i]) else costs[i] == point[i]
+            kept = costs[i] <= point[i] if "reals" in reads(costs[i]) else costs[i] == point[i]
             return post(kept) >> stage(i + 1, costs[i + 1] < point[i + 1])
 
         # Inside the stage: if this cost cannot fall, the later ones still may.

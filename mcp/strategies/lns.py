@@ -3,38 +3,32 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from math import inf
 from random import Random
 from typing import Any
 
 from ..combinator import curried_combinator
-from ..context import Context, primitive
-from ..expressions.arguments import Terms, conjunction
-from ..expressions.containers import ordered
-from ..expressions.evaluate import has_reals
+from ..context import Context, Incumbent, primitive
+from ..expressions.arguments import Terms
+from ..expressions.contents import reads, variables_in
 from ..expressions.functions import lb, ub
-from ..expressions.terms import Call, Expr, Term, TermLike, term
-from ..monad import Search, fail, prune, pure, require_function
+from ..expressions.terms import Expr, Term, TermLike, term
+from ..monad import Search, fail, prune, pure
 from ..primitives.base_search import base_search
-from ..primitives.constraints import cheap_to_bound, post_here
-from ..primitives.notes import optimiser
-from ..primitives.objective import objective
 from ..primitives.variables import assign, let
-from ..support.written import in_current_combinator
 from ..transformers.limits import limit
+from ..transformers.objective import objective
 from ..transformers.post import post
 from ..transformers.statistics import failures
 from .neighbourhoods import Experience, favoured
 from .rounds import Round
-from .shared import shared_solution, without_shared_bound
 
 Neighbourhood = Callable[[Any, float, Random], Any]
 
 
 @curried_combinator
-@optimiser
 def lns(
     obj: TermLike,
     xs: Iterable[TermLike],
@@ -57,7 +51,9 @@ def lns(
         raise ValueError(f"lns needs 0 <= keep <= 1 and budget > 0, not {keep} and {budget}")
     if callable(neighbourhoods):
         raise TypeError("lns takes a list of neighbourhoods: write neighbourhoods=[f]")
-    fs = tuple(require_function(f, "lns") for f in ordered(neighbourhoods or (), "lns"))
+    fs = tuple(neighbourhoods or ())
+    if wrong := [f for f in fs if not callable(f)]:
+        raise TypeError(f"lns takes a function for each neighbourhood, not {wrong[0]!r}")
     given = Terms(xs, "lns", any_order=not fs and initial is None)
     hint = None if initial is None else _equal_to(given.items, given.matched(initial, "initial"))
     cost = -term(obj) if maximize else term(obj)
@@ -74,9 +70,8 @@ def lns(
             ),
         )
 
-    return without_shared_bound(
-        objective(obj, cheap_to_bound(cost) >> with_variables, maximize=maximize)
-    )
+    bounded = primitive(lambda node: with_variables(node.cheap_to_bound(cost)))
+    return objective(obj, bounded, maximize=maximize, accepts_worse=True)
 
 
 def _equal_to(es: Sequence[Term], values: Sequence[Term | None]) -> Search[None]:
@@ -84,12 +79,12 @@ def _equal_to(es: Sequence[Term], values: Sequence[Term | None]) -> Search[None]
 
     def is_possible(node: Context, e: Term, v: Term) -> bool:
         lo, hi = node.eval((lb(e), ub(e)))
-        return isinstance(v, Expr) or (lo <= v <= hi and (v % 1 == 0 or has_reals(e)))
+        return isinstance(v, Expr) or (lo <= v <= hi and (v % 1 == 0 or "reals" in reads(e)))
 
     def step(node: Context) -> Search[None]:
         if not all(is_possible(node, e, v) for e, v in pairs):
             return fail  # the solver might refuse such a value
-        return post_here(conjunction([e == v for e, v in pairs], "lns"))
+        return post([e == v for e, v in pairs])
 
     return primitive(step)
 
@@ -113,6 +108,7 @@ class _Progress:
     experiences: tuple[Experience, ...]
     patience: float = 1  # how many budgets a round that keeps nothing gets
     checked: float = inf  # the cost below which the root alone was last asked for a proof
+    incumbent: Incumbent | None = None  # the latest that was tried
 
 
 class _Rounds:
@@ -124,10 +120,9 @@ class _Rounds:
 
     def __init__(self, problem: _Problem, best: Expr, cutoff: Expr, current: Expr) -> None:
         self.problem, self.best, self.cutoff, self.current = problem, best, cutoff, current
-        self.later = in_current_combinator(primitive)  # so that errors in any round name `lns`
         self.is_below_cutoff = cutoff > problem.bounded
         # Among whole numbers, "less than one more" lets a round move to an equally good solution.
-        self.slack = 0 if has_reals(problem.cost) else 1
+        self.slack = 0 if "reals" in reads(problem.cost) else 1
         self.labelled = problem.s << base_search([problem.cost])
         self.values = base_search(problem.es) if problem.neighbourhoods else primitive(self.fixed)
 
@@ -171,20 +166,21 @@ class _Rounds:
             node.count_restart()
             return self.round(node, progress)
 
-        return self.later(step)
+        return primitive(step)
 
     def round(self, node: Context, progress: _Progress) -> Search[Any]:
-        shared = shared_solution(node, self.problem.es, partial(self.hinted, node, progress))
-        if shared is not None:  # by another strategy of a race
-            return shared
+        if (incumbent := node.incumbent) is not progress.incumbent and incumbent:
+            xs = [x for x in variables_in(self.problem.es) if x.index in incumbent.values]
+            hint = _equal_to(xs, [incumbent.values[x.index] for x in xs]) if xs else fail
+            return self.hinted(node, replace(progress, incumbent=incumbent), hint)
         best = node.eval(self.best)
         if best < progress.checked:
             # The root keeps the new bound. If it fails under a stricter one, that is the proof.
-            then = self.following(_Progress(progress.experiences, progress.patience, best))
+            then = self.following(replace(progress, checked=best))
             proof = Round(lambda was_cut: then if was_cut else None)
             bounded = self.problem.bounded
-            root = post_here(bounded <= best) if self.slack else pure(None)
-            return root >> proof(post_here(self.best > bounded) >> prune)
+            root = post(bounded <= best) if self.slack else pure(None)
+            return root >> proof(post(self.best > bounded) >> prune)
         if best == inf:
             return self.complete(node, progress, lambda: progress.experiences)
         if self.problem.neighbourhoods:
@@ -201,10 +197,12 @@ class _Rounds:
         """A round that keeps nothing. If it is cut, the next such round gets twice as long."""
 
         def step(node: Context) -> Search[Any]:
-            return self.following(_Progress(learned(), progress.patience * 2, progress.checked))
+            return self.following(
+                replace(progress, experiences=learned(), patience=progress.patience * 2)
+            )
 
         rest = self.searched(pure(None), self.budget(node) * progress.patience, slack=0)
-        return Round(lambda was_cut: self.later(step) if was_cut else None)(rest)
+        return Round(lambda was_cut: primitive(step) if was_cut else None)(rest)
 
     def adaptive(self, node: Context, progress: _Progress, best: float) -> Search[Any]:
         place = favoured(progress.experiences, node.random)
@@ -219,12 +217,12 @@ class _Rounds:
 
         def step(node: Context, was_cut: bool) -> Search[Any]:
             experiences = learned(was_cut, has_improved=node.eval(self.best) < best)
-            return self.following(_Progress(experiences, progress.patience, progress.checked))
+            return self.following(replace(progress, experiences=experiences))
 
         if kept is None:
             return self.complete(node, progress, lambda: learned(True, False))
         rest = self.searched(kept, self.budget(node), self.slack)
-        return Round(lambda was_cut: self.later(partial(step, was_cut=was_cut)))(rest)
+        return Round(lambda was_cut: primitive(partial(step, was_cut=was_cut)))(rest)
 
     def budget(self, node: Context) -> float:
         budget: float = node.eval(self.problem.budget)
@@ -243,6 +241,7 @@ def _kept(f: Neighbourhood, values: Any, size: float, random: Random) -> Search[
         return None if size >= 1 else found  # we cannot see whether a search keeps something
     if found is None:
         raise TypeError("a neighbourhood must return constraints or a search, not None")
-    kept = conjunction(found, "what a neighbourhood returns")
-    is_nothing = kept is True or (isinstance(kept, Call) and not kept.args and kept.op.name == "&")
-    return None if is_nothing else post_here(kept)
+    kept = (found,) if isinstance(found, Expr | bool) else Terms(found, "lns", any_order=True).items
+    if not all(isinstance(c, Expr | bool) for c in kept):
+        raise TypeError("what a neighbourhood returns must be constraints or a search")
+    return post(kept) if kept and found is not True else None  # type: ignore[arg-type]

@@ -1,23 +1,24 @@
 """No-goods from restarts (Lecoutre, Saïs, Tabary and Vidal, 2007).
 
 When a round is cut, the paths to its pruned nodes are all that is still open. Each child beside
-those paths has been searched to the end, so later rounds may forbid the way to it.
+those paths has been searched to the end, so later rounds may forbid it. A subtree is forbidden only
+if constraints on the variables describe the path to it.
 """
 
 from __future__ import annotations
 
+import warnings
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, TypeAlias
 
 from ..context import Context, primitive
 from ..expressions.functions import all_of, any_of, not_, ub
 from ..expressions.terms import Constraint
 from ..monad import Search, fail
-from ..primitives.constraints import post_here
-from ..protocol import PRUNED, Node, Status, Stop, Transformer
-from ..support.linked import Linked, items
+from ..protocol import PRUNED, Declaration, Node, Status, Stop, Transformer
 from ..transformers.ifthenelse import ifthenelse
+from ..transformers.post import post
 
 
 class Path:
@@ -36,9 +37,19 @@ class Path:
 
 ROOT = Path(None, (), 0)
 
+Paths: TypeAlias = "tuple[Path, Paths] | None"
+"""The latest path and the earlier ones: a list that grows without being copied."""
+
+_NOT_RECORDED = (
+    "a restart with nogoods=True cannot record all that its round has searched, so solutions may "
+    "come again. It records nothing below a choice such as `|`, a variable or a `let` made inside "
+    "it (put bab around the restart), or a transformer that has a record and does not declare "
+    "keeps_tree"
+)
+
 
 @dataclass(frozen=True, eq=False)
-class NoGoods(Transformer):
+class NoGoods(Transformer[Paths, Path]):
     """Its record is the paths of the pruned nodes."""
 
     following: Search[Any]
@@ -48,20 +59,26 @@ class NoGoods(Transformer):
     def init(self, path: Path, node: Node, index: int) -> Path:
         return path if path.decisions is None else Path(path, node.decisions(), index)
 
-    def exit(self, pruned: Linked[Path], node: Node, status: Status, value: None) -> Stop:
+    def exit(self, pruned: Paths, node: Node, status: Status, value: None) -> Stop[Paths]:
         return Stop((node.local, pruned))
 
-    def end(self, pruned: Linked[Path]) -> Search[Any] | None:
+    def end(self, pruned: Paths) -> Search[Any] | None:
         if pruned is None:
             return None
-        learned = all_of(_nogoods(pruned))
+        paths = list(_each_of(pruned))
+        learned = all_of(_nogoods(paths))
 
         def step(node: Context) -> Search[Any]:
+            if any(path.decisions is None for path in paths):
+                node.perform(warnings.warn, RuntimeWarning(_NOT_RECORDED))
             if node.consult().has_relaxation:  # which cannot take a disjunction: so test it
                 return ifthenelse(ub(learned) > 0, self.following, fail)
-            return post_here(learned) >> self.following
+            return post(learned) >> self.following
 
         return primitive(step)
+
+    def declare(self) -> Declaration:
+        return Declaration(follows_decisions=True)
 
 
 def restart_with_nogoods(limited: Search[Any], advance: Search[None]) -> Search[Any]:
@@ -75,9 +92,15 @@ def restart_with_nogoods(limited: Search[Any], advance: Search[None]) -> Search[
     return first
 
 
-def _nogoods(pruned: Linked[Path]) -> Iterator[Constraint]:
+def _each_of(paths: Paths) -> Iterator[Path]:
+    while paths is not None:
+        path, paths = paths
+        yield path
+
+
+def _nogoods(pruned: Sequence[Path]) -> Iterator[Constraint]:
     open_children: dict[Path, list[Path]] = {}
-    for path in items(pruned):
+    for path in pruned:
         open_children.setdefault(path, []).append(Path(path, None, 0))  # all below it is open
     for path in list(open_children):
         while path.parent is not None:

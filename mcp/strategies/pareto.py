@@ -13,11 +13,10 @@ from typing import Any
 from ..combinator import curried_combinator
 from ..context import Context, primitive
 from ..errors import Unsupported
-from ..expressions.evaluate import has_reals
+from ..expressions.contents import reads
 from ..expressions.terms import Expr, TermLike
 from ..monad import Search, fail, prune
 from ..primitives.base_search import base_search
-from ..primitives.notes import optimiser
 from ..primitives.variables import let
 from ..transformers.limits import exh_once
 from ..transformers.post import post
@@ -28,7 +27,6 @@ Point = tuple[float, ...]
 
 
 @curried_combinator
-@optimiser
 def pareto(objs: Iterable[TermLike], s: Search[Any]) -> Search[Any]:
     """One solution of `s` for each point of `objs` that no other solution dominates.
 
@@ -41,7 +39,7 @@ def pareto(objs: Iterable[TermLike], s: Search[Any]) -> Search[Any]:
     [(0, 2), (1, 1), (2, 0)]
     """
     costs = objectives_of(objs, "pareto")
-    if any(map(has_reals, costs)):
+    if any("reals" in reads(cost) for cost in costs):
         raise Unsupported("pareto needs whole numbers: over reals a front may have no end")
     labelled = s << base_search(costs)
 
@@ -59,7 +57,7 @@ def pareto(objs: Iterable[TermLike], s: Search[Any]) -> Search[Any]:
 
         def conclude(node: Context, taken: int) -> Search[Any]:
             if node.taken_around() > taken:  # by a limit outside, which does not tell the round
-                return prune
+                return node.prune_around()
             if not (point := node.eval(best)):
                 return front(boxes[1:])
             # The node of that solution is gone, and what follows `pareto` needs its variables.

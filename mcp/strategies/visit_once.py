@@ -7,12 +7,12 @@ from typing import Any, NamedTuple
 
 from ..combinator import combinator
 from ..context import Context, primitive
-from ..expressions.containers import shape_of
-from ..expressions.evaluate import program
-from ..expressions.terms import Expr
+from ..expressions.contents import reads
+from ..expressions.terms import Expr, Term
 from ..monad import Search, guard
-from ..primitives.notes import PRIORITY, Ranked
-from ..protocol import StatisticReading
+
+Ranked = tuple[Term, int]
+"""The note that `priority` leaves on a branch: its key as it was given, and the node's depth."""
 
 
 class _Arrival(NamedTuple):
@@ -37,7 +37,7 @@ def visit_once(key: Any) -> Search[None]:
 
     def step(node: Context) -> Search[None]:
         node.consult()  # a node that fails must not use up the key
-        ranked, before = node.branch_notes.get(PRIORITY), node.branch_notes.get(_Arrival)
+        ranked, before = node.branch_notes.get("priority"), node.branch_notes.get(_Arrival)
         # In `visit_once(key) >> priority(...)` the cost of a state is known only by the next.
         is_early = bool(before and ranked is not before.ranked and _is_inherited(ranked, node))
         arrival = _Arrival(state, ranked, is_early)
@@ -50,7 +50,7 @@ def visit_once(key: Any) -> Search[None]:
 
 
 def _is_inherited(ranked: Ranked | None, node: Context) -> bool:
-    return ranked is not None and ranked.depth < node.depth and not isinstance(ranked.key, Expr)
+    return ranked is not None and ranked[1] < node.depth and not isinstance(ranked[0], Expr)
 
 
 def _is_cheapest(node: Context, arrival: _Arrival, ranked: Ranked | None) -> bool:
@@ -67,12 +67,9 @@ def _is_cheapest(node: Context, arrival: _Arrival, ranked: Ranked | None) -> boo
 
 def _cost(node: Context, ranked: Ranked | None) -> Any:
     """The priority as it was given. `node.key` never falls, so it can hide a cheaper way."""
-    if ranked is None:
-        return node.key
-    readings = program(ranked.key).readings if isinstance(ranked.key, Expr) else ()
-    if any(isinstance(reading, StatisticReading) for reading in readings):
-        return node.key  # only the scope of the priority can read those
-    return node.eval(ranked.key)
+    if ranked is None or (isinstance(ranked[0], Expr) and "statistics" in reads(ranked[0])):
+        return node.key  # only the scope of the priority can read its statistics
+    return node.eval(ranked[0])
 
 
 def _hashable(key: Any) -> Hashable:
@@ -80,7 +77,9 @@ def _hashable(key: Any) -> Hashable:
         raise TypeError("visit_once takes values, not expressions: write value(xs) >> visit_once")
     if isinstance(key, FunctionType | Search):
         raise TypeError("visit_once takes the state itself, as in visit_once(board) >> go_on")
-    if isinstance(key, list | tuple) or shape_of(key):
+    if hasattr(key, "__array__"):
+        key = key.__array__().tolist()
+    if isinstance(key, list | tuple):
         return tuple([item if type(item) is int else _hashable(item) for item in key])
     try:
         hash(key)

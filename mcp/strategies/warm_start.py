@@ -1,32 +1,35 @@
-"""Trying given values first."""
+"""Trying given values first.
+
+The plain way is to run the search twice: with the hinted values, and then with any others. But an
+optimiser would forget its best solution in between. So if the first run meets an optimiser it is
+given up. The search then starts just once, and the same split is made where it branches.
+"""
+
+from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
 from ..combinator import curried_combinator
 from ..context import Context, branch, primitive
 from ..expressions.arguments import Terms
-from ..expressions.evaluate import has_reals
+from ..expressions.contents import reads
 from ..expressions.functions import all_of, lb, ub
 from ..expressions.terms import Expr, Term, Variable
-from ..monad import Search, fail, guard, pure
-from ..primitives.model import value
-from ..primitives.notes import AT_OPTIMISER, noted
+from ..monad import Search, fail, prune, pure
 from ..primitives.variables import assign, let
+from ..protocol import SUCCESS, Detour, Go, Node, Status, Transformer
 from ..transformers.ifthenelse import ifthenelse
+from ..transformers.or_ import or_
 from ..transformers.post import post
-from ..transformers.statistics import depth
-from .rounds import afresh
+from .rounds import Round, afresh
 
 HINTED = "warm_start"
 """The key of the branch note that maps each hinted variable to its value."""
 
 Hint = Sequence[tuple[Term, int]]
-Optimise = Callable[[Search[Any]], Search[Any]]
-
-# What the first phase meets first.
-_NOTHING_YET, _SOLUTION, _OPTIMISER = range(3)
 
 
 @curried_combinator
@@ -39,60 +42,87 @@ def warm_start(xs: Iterable[Any], values: Iterable[Any], s: Search[Any]) -> Sear
     >>> list(dfs(int_vars(2, 0, 1) >> (lambda xs: warm_start(xs, [1, None], base_search(xs)))))
     [(1, 0), (1, 1), (0, 0), (0, 1)]
     """
-    return _hinted(_pairs(xs, values), s)
+    pairs = _pairs(xs, values)
 
-
-def _hinted(pairs: Sequence[tuple[Term, Any]], s: Search[Any]) -> Search[Any]:
     def step(node: Context) -> Search[Any]:
         node.consult()
         # Real variables take the values of the relaxation, and not those of a hint.
-        wanted = [(e, v) for e, v in pairs if not has_reals(e)]
+        wanted = [(e, v) for e, v in pairs if not _is_real(e)]
         hint = [(e, int(v)) for e, v in wanted if _is_within_bounds(node, e, v)]
-        values = {x: v for x, v in hint if isinstance(x, Variable)}
-        guided = noted(HINTED, {**(node.branch_notes.get(HINTED) or {}), **values}, s)
+        before = node.branch_notes.get(HINTED)
+        note = {**(before or {}), **{x: v for x, v in hint if isinstance(x, Variable)}}
+        noted = _noting(note) >> s << _noting(before)
         if not hint or len(hint) < len(wanted):
-            return guided
-        level, outer = node.depth, node.branch_notes.get(AT_OPTIMISER)
-        return let(_NOTHING_YET, lambda met: _two_phases(hint, guided, met, level, outer))
+            return noted
+        return let(False, lambda has_optimiser: _run_twice(hint, noted, has_optimiser))
 
     return primitive(step)
 
 
-def _two_phases(hint: Hint, s: Search[Any], met: Expr, level: int, outer: Any) -> Search[Any]:
-    """`s` with the hinted values, and then with any others.
+def _noting(hinted: object) -> Search[None]:
+    def step(node: Context) -> Search[None]:
+        node.note_on_branch(HINTED, hinted)
+        return pure(None)
 
-    An optimiser would forget its best solution between the two. So if `s` begins with one, the
-    first phase is given up, and the hint goes to the search inside the optimiser.
-    """
+    return primitive(step)
 
-    def usual(node: Context, inner: Search[Any], optimise: Optimise) -> Any:
-        return outer(node, inner, optimise) if outer else noted(AT_OPTIMISER, None, optimise(inner))
 
-    def give_up(node: Context, inner: Search[Any], optimise: Optimise) -> Any:
-        if node.depth == level and node.eval(met) != _SOLUTION:
-            return assign(met, _OPTIMISER) >> fail
-        return usual(node, inner, optimise)
+def _run_twice(hint: Hint, s: Search[Any], has_optimiser: Expr) -> Search[Any]:
+    def second(was_cut: bool, node: Context) -> Search[Any]:
+        if node.eval(has_optimiser):
+            return _SplitWhereItBranches(hint)(s)
+        others = _with_other_values(hint, s, node)
+        return or_([prune, others]) if was_cut else others
 
-    def move_inside(node: Context, inner: Search[Any], optimise: Optimise) -> Any:
-        return usual(node, _hinted(hint, inner) if node.depth == level else inner, optimise)
+    watched = _UntilOptimiser(assign(has_optimiser, True) >> fail)(_with_hint(hint) >> s)
+    first = ifthenelse(~has_optimiser, watched, fail)
+    return Round(lambda was_cut: primitive(partial(second, was_cut)))(first)
 
-    def at_solution(what: int) -> Search[None]:
-        return assign(met, _SOLUTION) if what == _NOTHING_YET else guard(what == _SOLUTION)
 
-    def if_optimiser(then: Search[Any], otherwise: Search[Any]) -> Search[Any]:
-        return value(met) >> (lambda what: then if what == _OPTIMISER else otherwise)
+@dataclass(frozen=True, eq=False)
+class _UntilOptimiser(Transformer[None, None]):
+    """Gives up before an optimiser has branched, or has yielded anything."""
 
-    hinted, watched = post(all_of(e == v for e, v in hint)), noted(AT_OPTIMISER, give_up, s)
-    others = primitive(lambda node: _with_other_values(hint, s, node))
-    # The hint may have fixed what `s` would first branch on, so look again without it.
-    look_again = assign(met, _NOTHING_YET) >> ifthenelse(depth < 1, watched >> fail, fail)
-    anew = if_optimiser(noted(AT_OPTIMISER, move_inside, s), afresh(hinted >> s, others))
-    first = hinted >> watched << (value(met) >> at_solution)
-    return afresh(first, if_optimiser(afresh(look_again, anew), others))
+    give_up: Search[Any]
+    exits = (SUCCESS,)
+
+    def before_branching(self, _: None, node: Node, labels: Sequence[Term]) -> Detour[None] | None:
+        return Detour(None, lambda s, then: self.give_up) if node.has_optimiser_inside() else None
+
+    def exit(self, _: None, node: Node, status: Status, value: Any) -> Go[None] | None:
+        return Go(None, self.give_up) if node.has_optimiser_inside() else None
+
+
+@dataclass(frozen=True, eq=False)
+class _SplitWhereItBranches(Transformer[None, Hint]):
+    """Its node-local record is the part of the hint that has not been tried on the branch."""
+
+    root_local: Hint
+
+    def before_branching(
+        self, left: Hint, node: Node, labels: Sequence[Term]
+    ) -> Hint | Detour[Hint]:
+        if left and node.has_optimiser_inside():
+            return Detour((), partial(_split, left))
+        # An optimiser may still follow. To split on what is labelled here starts nothing twice.
+        labelled = {id(e) for e in labels} if left else set()
+        if own := labelled and [pair for pair in left if id(pair[0]) in labelled]:
+            rest = [pair for pair in left if id(pair[0]) not in labelled]
+            return Detour(rest, partial(_split, own))
+        return left
+
+
+def _split(hint: Hint, s: Search[Any], then: Callable[[Any], Search[Any]]) -> Search[Any]:
+    others = primitive(partial(_with_other_values, hint, s))
+    return afresh(_with_hint(hint) >> s >> then, others >> then)
+
+
+def _with_hint(hint: Hint) -> Search[None]:
+    return post(all_of(e == v for e, v in hint))
 
 
 def _with_other_values(hint: Hint, s: Search[Any], node: Context) -> Search[Any]:
-    if node.consult().has_relaxation:  # which takes no disjunction
+    if node.capabilities.has_relaxation:  # which takes no disjunction
         return s << primitive(partial(_differ, hint))
     return post(~all_of(e == v for e, v in hint)) >> s
 
@@ -105,6 +135,10 @@ def _differ(hint: Hint, node: Context) -> Search[None]:
     same = [e == v for e, v in free]
     ways = [all_of([*same[:i], c]) for i, (e, v) in enumerate(free) for c in (e < v, e > v)]
     return branch(ways, pure(None))
+
+
+def _is_real(e: Term) -> bool:
+    return e.kind is float if isinstance(e, Variable) else "reals" in reads(e)
 
 
 def _is_within_bounds(node: Context, e: Term, v: Any) -> bool:

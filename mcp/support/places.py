@@ -8,7 +8,8 @@ from types import FrameType
 from typing import Any, NamedTuple
 
 _LIBRARY = os.path.dirname(os.path.dirname(__file__)) + os.sep
-_CURRYING = "toolz.functoolz", "mcp.combinator"  # what stands between a combinator and its caller
+# What stands between a combinator and its caller.
+_WRAPPERS = "toolz.functoolz", "mcp.combinator", "mcp.support.written"
 
 
 class Given(NamedTuple):
@@ -25,7 +26,7 @@ def is_in_library(file: str) -> bool:
 
 def note_given(things: Iterable[Any], owner: str, caller: FrameType | None) -> None:
     """If the caller is a user, let each expression among the things remember the call."""
-    while caller is not None and caller.f_globals.get("__name__") in _CURRYING:
+    while caller is not None and caller.f_globals.get("__name__") in _WRAPPERS:
         caller = caller.f_back
     if caller is None or is_in_library(caller.f_code.co_filename):
         return

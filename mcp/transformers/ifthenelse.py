@@ -6,16 +6,19 @@ from typing import Any
 from ..combinator import binary_combinator
 from ..expressions.terms import Constraint, constraint
 from ..monad import Search
-from ..protocol import Go, Node, Transformer
+from ..protocol import Declaration, Go, Node, Transformer
 
 
 @dataclass(frozen=True, eq=False)
-class IfThenElse(Transformer):
+class IfThenElse(Transformer[None]):
     condition: Constraint
     otherwise: Search[object]
 
-    def enter(self, record: None, node: Node) -> Go | None:
+    def enter(self, record: None, node: Node) -> Go[None] | None:
         return record if node.eval(self.condition) else Go(record, self.otherwise)
+
+    def declare(self) -> Declaration:
+        return Declaration(tests=self.condition, otherwise=self.otherwise)
 
 
 @binary_combinator

@@ -5,18 +5,16 @@ from typing import Any, TypeVar
 
 from ..combinator import binary_combinator, curried_combinator
 from ..errors import Unsupported
-from ..expressions.evaluate import has_reals
+from ..expressions.contents import reads
 from ..expressions.functions import lb, minimum, ub
 from ..expressions.terms import Constraint, Expr, Term, TermLike, term
 from ..monad import Search, fail, guard, prune
 from ..primitives.base_search import base_search
-from ..primitives.constraints import cheap_to_bound
 from ..primitives.model import value
-from ..primitives.notes import optimiser
-from ..primitives.objective import costs_at_least, declared, objective
 from ..primitives.variables import assign, let
 from .ifthenelse import ifthenelse
 from .limits import limit, once
+from .objective import cheap_to_bound, costs_at_least, declared, objective
 from .or_ import or_
 from .portfolio import portfolio
 from .post import post
@@ -26,7 +24,6 @@ A = TypeVar("A")
 
 
 @curried_combinator
-@optimiser
 def bab(obj: TermLike, s: Search[Any]) -> Search[Any]:
     """Branch and bound: each solution of `s` has a lower `obj` than the one before."""
     labelled = s << base_search([obj])
@@ -48,7 +45,6 @@ def maximize(obj: TermLike, s: Search[Any]) -> Search[Any]:
 
 
 @curried_combinator
-@optimiser
 def restart_bab(obj: TermLike, s: Search[Any]) -> Search[Any]:
     """Branch and bound that starts again from the root after each solution."""
     first = once(s << base_search([obj]))
@@ -75,7 +71,6 @@ def probe(c: Constraint, obj: TermLike, a: Search[Any], b: Search[Any]) -> Searc
 
 
 @curried_combinator
-@optimiser
 def dicho(obj: TermLike, lo: TermLike, hi: TermLike, s: Search[Any]) -> Search[Any]:
     """Minimise `obj` within `lo..hi` by searching the lower half of what is left."""
     labelled = s << base_search([obj])
@@ -97,7 +92,7 @@ def dicho(obj: TermLike, lo: TermLike, hi: TermLike, s: Search[Any]) -> Search[A
     def bounded(cost: Term) -> Search[Any]:
         return let(lo, lambda a: let(hi, lambda b: let(inf, lambda d: halving(cost, a, b, d))))
 
-    if has_reals(term(obj)):
+    if "reals" in reads(term(obj)):
         raise Unsupported("dicho halves whole numbers: for a real objective use bab")
     lo, hi = _finite(lo, lb(obj)), _finite(hi, ub(obj))
     return objective(obj, cheap_to_bound(obj) >> bounded)

@@ -12,7 +12,7 @@ A = TypeVar("A")
 
 
 @dataclass(frozen=True, eq=False)
-class Or(Transformer):
+class Or(Transformer[None]):
     following: Search[object]
 
     def end(self, record: None) -> Search[object]:

@@ -6,24 +6,27 @@ from typing import TypeVar
 
 from ..combinator import combinator
 from ..monad import Search, prune, require_searches
-from ..protocol import PRUNED, Node, Status, Stop, Transformer
+from ..protocol import PRUNED, Declaration, Node, Status, Stop, Transformer
 
 A = TypeVar("A")
 
 
 @dataclass(frozen=True, eq=False)
-class Portfolio(Transformer):
+class Portfolio(Transformer[bool]):
     following: Search[object]
     exits = (PRUNED,)
 
     def start(self, node: Node) -> bool:
         return False
 
-    def exit(self, was_cut: bool, node: Node, status: Status, value: None) -> Stop:
+    def exit(self, was_cut: bool, node: Node, status: Status, value: None) -> Stop[bool]:
         return Stop(True)
 
     def end(self, was_cut: bool) -> Search[object] | None:
         return self.following if was_cut else None
+
+    def declare(self) -> Declaration:
+        return Declaration(stops_prunes=True)
 
 
 @combinator

@@ -9,7 +9,7 @@ from ..expressions.evaluate import program
 from ..expressions.terms import Constraint, Expr, note_place
 from ..monad import Named, Search, pure, require_search
 from ..primitives.constraints import post_here
-from ..protocol import Node, Post, Transformer
+from ..protocol import Declaration, Node, Post, Transformer
 from ..support.discarded import warn_if_discarded
 from ..support.written import part_of
 
@@ -18,11 +18,14 @@ _NO_SEARCH: Any = object()
 
 
 @dataclass(frozen=True, eq=False)
-class PostEach(Transformer):
+class PostEach(Transformer[None]):
     constraint: Constraint
 
-    def enter(self, record: None, node: Node) -> Post:
+    def enter(self, record: None, node: Node) -> Post[None]:
         return Post(record, self.constraint)
+
+    def declare(self) -> Declaration:
+        return Declaration(posts=self.constraint)
 
 
 @overload

@@ -1,9 +1,9 @@
 """The statistics. In a condition, each covers the scope that the condition belongs to."""
 
-from ..protocol import FAILURE, SUCCESS, Node, Statistic, Status, statistic
+from ..protocol import FAILURE, SUCCESS, Declaration, Node, Statistic, Status, statistic
 
 
-class PlainDepth(Statistic):
+class PlainDepth(Statistic[None, int]):
     """Depth as the paper defines it: a node-local record, which each child gets from `init`."""
 
     root_local = 0
@@ -24,27 +24,33 @@ class PlainDiscrepancies(PlainDepth):
 # message for each child, and a native solver can keep them. A law says that they agree with those.
 
 
-class Depth(Statistic):
+class Depth(Statistic[int]):
     def start(self, node: Node) -> int:
         return node.depth
 
     def eval(self, at_start: int, node: Node) -> int:
         return node.depth - at_start
 
+    def declare(self) -> Declaration:
+        return Declaration(measures="depth")
+
     of_run = start
 
 
-class Discrepancies(Statistic):
+class Discrepancies(Statistic[int]):
     def start(self, node: Node) -> int:
         return node.discrepancies
 
     def eval(self, at_start: int, node: Node) -> int:
         return node.discrepancies - at_start
 
+    def declare(self) -> Declaration:
+        return Declaration(measures="discrepancies")
+
     of_run = start
 
 
-class Count(Statistic):
+class Count(Statistic[int]):
     def start(self, node: Node) -> int:
         return 0
 
@@ -56,6 +62,9 @@ class Nodes(Count):
     def of_run(self, node: Node) -> int:
         return node.stats.nodes
 
+    def declare(self) -> Declaration:
+        return Declaration(counts="nodes")
+
 
 class Failures(Count):
     exits = (FAILURE,)
@@ -65,6 +74,9 @@ class Failures(Count):
 
     def of_run(self, node: Node) -> int:
         return node.stats.failures
+
+    def declare(self) -> Declaration:
+        return Declaration(counts="failures")
 
 
 class Solutions(Count):
@@ -78,7 +90,7 @@ class Solutions(Count):
         return node.stats.solutions
 
 
-class Elapsed(Statistic):
+class Elapsed(Statistic[float]):
     def start(self, node: Node) -> float:
         return node.now()
 
@@ -87,6 +99,9 @@ class Elapsed(Statistic):
 
     def of_run(self, node: Node) -> float:
         return node.stats.seconds
+
+    def declare(self) -> Declaration:
+        return Declaration(measures="seconds")
 
 
 depth = statistic(Depth(), "depth")

@@ -8,6 +8,7 @@ import pytest
 
 from mcp import *
 from mcp.compiler import subtree
+from mcp.extending import Declaration
 
 pytest.importorskip("mcp.solvers.gecode._native")
 
@@ -86,6 +87,9 @@ class Patience(Transformer):
 
     def enter(self, note, here):
         return note if here.eval(self.while_) else Go(note, self.instead)
+
+    def declare(self):
+        return Declaration(tests=self.while_, otherwise=self.instead)
 
 
 @pytest.mark.parametrize("compiled", [None, True])

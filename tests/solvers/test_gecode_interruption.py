@@ -136,7 +136,7 @@ def test_a_time_limit_changes_no_choice():
 def test_a_run_with_a_time_limit_is_freed():
     run = dfs(queens(8) >> base_search, solver="gecode", time_limit=1000)
     run.first()
-    watch = weakref.ref(run._watch)
+    watch = weakref.ref(run._engine)
     del run
     gc.collect()
     assert watch() is None

@@ -14,7 +14,7 @@ from collections.abc import Callable, Iterable, Sequence
 from ...errors import TimeUp
 from ...expressions import ranges as sets
 from ...expressions.ranges import Ranges
-from ...support.polling import polled
+from ...support.polling import Poll, polled
 from . import domain
 from .domain import Domain
 
@@ -53,6 +53,15 @@ class Version:
     variables: tuple[int, ...]  # two sequences take far less room than a dictionary
     domains: list[Domain]
     subscriptions: Sequence[Subscription]
+
+
+_QUICK_WORK = 256  # runs of propagators: most fixpoints need fewer, and so never pay for a poll
+
+
+def _polled_once_or_more(agenda: Watchers, poll: Poll) -> Iterable[Propagator]:
+    if poll is not None:
+        poll()
+    return polled(agenda, poll)
 
 
 class Store:
@@ -126,6 +135,7 @@ class Store:
         before: dict[int, Domain] = {}
         agenda: Watchers = {}
         added: Sequence[Subscription] = ()
+        work = 0
         try:
             if new:
                 agenda = dict.fromkeys(new)
@@ -147,9 +157,10 @@ class Store:
                 changed.clear()
                 if not agenda:
                     return self._advance(before, added)
-                if poll is not None:
-                    poll()
-                for propagator in agenda if poll is None else polled(agenda, poll):
+                work += len(agenda)
+                for propagator in (
+                    agenda if work < _QUICK_WORK else _polled_once_or_more(agenda, poll)
+                ):
                     propagator.propagate(self)
                 agenda = {}
         except (Conflict, TimeUp) as reason:

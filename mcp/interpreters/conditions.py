@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from math import inf
 from typing import Any
 
@@ -11,19 +11,17 @@ from ..context import SearchVariable
 from ..expressions import operators as ops
 from ..expressions.evaluate import evaluate, interval, program
 from ..expressions.terms import Call, Expr, Term
-from ..interpreters.node import TreeNode
-from ..interpreters.scopes import Instance, overrides
-from ..protocol import FAILURE, StatisticReading
-from .roles import role
+from ..protocol import FAILURE, Statistic, StatisticReading
+from .scopes import Instance, Scope
 
 GROWING = ("nodes", "failures", "depth", "discrepancies")
 _STEPS = (2**40, 2**16, 2**12, 2**9, 2**6, 2**4, 2**2, 1, 0)
 
 
 def quantities(e: Term, owner: Instance) -> dict[Expr, str]:
-    """What each leaf follows: one of `GROWING`, the "clock", or something "unknown".
+    """What each leaf follows: one of `GROWING`, "seconds", "domains", or something "undeclared".
 
-    A leaf that can change only at a solution is left out.
+    A leaf that can change only at a solution or a prune is left out.
     """
     leaves = program(e).leaves if isinstance(e, Expr) else ()
     found = {leaf: _quantity(leaf, owner) for leaf in leaves}
@@ -31,20 +29,36 @@ def quantities(e: Term, owner: Instance) -> dict[Expr, str]:
 
 
 def _quantity(leaf: Expr, owner: Instance) -> str | None:
-    if not (isinstance(leaf, StatisticReading) and leaf in owner.statistics):
-        return None if isinstance(leaf, SearchVariable) else "unknown"
-    counter = leaf.statistic
-    changes = {}
-    if overrides(counter, "enter"):
-        changes["nodes"] = role(counter, "enter").name
-    if overrides(counter, "exit") and FAILURE in counter.exits:
-        changes["failures"] = role(counter, "exit").name
-    value = role(counter, "eval").name
-    if not changes and value in ("keeps", "depth", "discrepancies", "clock"):
-        return None if value == "keeps" else value
-    return (
-        next(iter(changes)) if value == "keeps" and [*changes.values()] == ["counts"] else "unknown"
-    )
+    if not isinstance(leaf, StatisticReading):
+        return None if isinstance(leaf, SearchVariable) else "domains"
+    if (counter := owner.statistics.get(leaf)) is None:
+        return "undeclared"
+    if type(leaf.statistic).eval is not Statistic.eval:
+        return counter.declared.measures or "undeclared"
+    changes = ["nodes"] * counter.answers("enter") + ["failures"] * hears_failures(counter)
+    if not changes:
+        return None
+    return changes[0] if changes == [counter.declared.counts] else "undeclared"
+
+
+def hears_failures(instance: Instance) -> bool:
+    return instance.answers("exit") and FAILURE in instance.transformer.exits
+
+
+def conditions_of(scope: Scope[Any]) -> list[Condition]:
+    """The parts of the condition that it declares."""
+    tested = scope.owner.declared.tests
+    return [] if tested is None else [Condition(c, scope.owner) for c in conjuncts(tested)]
+
+
+def is_unpredictable(scope: Scope[Any]) -> bool:
+    """May it take a node at any time, for all that it has declared?"""
+    owner, declared = scope.owner, scope.owner.declared
+    if declared.tests is not None:
+        return "undeclared" in quantities(declared.tests, owner).values()
+    if not owner.answers("enter") or declared.keeps_tree or declared.counts == "nodes":
+        return False
+    return declared.posts is None and (hears_failures(owner) or not declared.reads_only_record)
 
 
 def conjuncts(c: Term) -> Iterator[Term]:
@@ -74,16 +88,11 @@ class Condition:
             if isinstance(low, Expr) and is_growing and not quantities(high, owner):
                 self.limit = low, high, c.op in (ops.LT, ops.GT)
 
-    def room(self, node: TreeNode) -> float:
+    def room(self, read: Callable[[Any], Any]) -> float:
         """By how much each of its statistics may grow while it surely holds. It may be negative.
 
-        This is exact for a plain limit.
+        This is exact for a plain limit. `read` gives the present value of a leaf.
         """
-
-        def read(leaf: Any) -> Any:
-            return leaf._read(node)
-
-        node.run.recipient = self.owner
         try:
             if self.limit:
                 statistic, bound, is_strict = self.limit

@@ -5,17 +5,20 @@ from __future__ import annotations
 from math import inf
 from typing import Any, NamedTuple, Protocol
 
-from .errors import NotFixed, Unsupported
-from .expressions.blame import about_expression
-from .expressions.evaluate import interval, program
-from .expressions.origins import Origin
-from .expressions.relaxation import RelaxedCost, new_cost
-from .expressions.terms import Expr, Term, Variable, term
-from .protocol import Node
-from .solvers.interface import State
+from ..errors import NotFixed, Unsupported
+from ..expressions.blame import about_expression
+from ..expressions.evaluate import interval, program
+from ..expressions.origins import Origin
+from ..expressions.relaxation import RelaxedCost, new_cost
+from ..expressions.terms import Expr, Term, Variable, term
+from ..protocol import Node
+from ..solvers.interface import State
 
 
-class _Node(Protocol):
+class OpenNode(Protocol):
+    """As much of a node as its objective needs."""
+
+    objective: Objective
     state: State
     origin: Origin
     pending: tuple[Term, ...]
@@ -31,6 +34,7 @@ class Goal(NamedTuple):
     cost: Term
     is_negated: bool
     ties: tuple[Term, ...] | None
+    accepts_worse: bool
 
 
 class Objective(NamedTuple):
@@ -66,7 +70,7 @@ class Objective(NamedTuple):
         bound: float | None = self.relaxed.bound_on(e, node.consult().objective_bound())
         return bound
 
-    def least_cost(self, node: _Node, has_state: bool = True) -> float:
+    def least_cost(self, node: OpenNode, has_state: bool = True) -> float:
         """No solution below the node costs less in the goal. It is read without propagating."""
         if self.goal is None:
             return -inf
@@ -83,7 +87,12 @@ class Objective(NamedTuple):
         return max([-inf, *(bound for bound in found if bound is not None and bound > -inf)])
 
     def replaced(
-        self, node: _Node, cost: Term | tuple[Term, ...], is_negated: bool, guides_solver: bool
+        self,
+        node: OpenNode,
+        cost: Term | tuple[Term, ...],
+        is_negated: bool,
+        guides_solver: bool,
+        accepts_worse: bool,
     ) -> Objective:
         """The objective once `cost` is declared at the node. A relaxation is told of it."""
         ties, relaxed = None, None
@@ -99,7 +108,7 @@ class Objective(NamedTuple):
                     node.origin.require(leaf)
             if node.state.has_relaxation and ties is None:
                 relaxed = new_cost(cost, self.relaxed, is_closing=not guides_solver)
-        goal = self.goal or Goal(cost, is_negated, ties)
+        goal = self.goal or Goal(cost, is_negated, ties, accepts_worse)
         declared = self._replace(cost=cost, is_negated=is_negated, ties=ties, goal=goal)
         if relaxed is None:
             return declared

@@ -9,12 +9,12 @@ All figures here are costs, which are to fall: a maximised objective is negated.
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from math import inf
 from typing import Any
 
-from .expressions.terms import Expr
-from .objectives import Goal
+from ..expressions.terms import Expr
+from .objectives import Goal, OpenNode
 
 _MOST_UNREAD = 256  # each holds on to a state of the solver
 
@@ -29,18 +29,18 @@ class Bounds:
         self.goal: Goal | None = None  # set if it was declared at the only open node
         self.floor: float = -inf  # no solution that is still to be found costs less
         self.least_cut: float = inf  # nor does any below a node that was cut
-        self.unread_cuts: list[Any] = []  # cut nodes that `least_cut` does not count yet
+        self.unread_cuts: list[OpenNode] = []  # cut nodes that `least_cut` does not count yet
         self.best: Any = None
         self.is_maximizing = False
         self.is_void = False  # the solutions have no objectives that can be compared
         self.keeps_to_goal = True  # no solution has reported a later objective
 
-    def note_only_node(self, node: Any) -> None:
+    def note_only_node(self, node: OpenNode) -> None:
         """All that is still to be found lies below this node."""
         self.goal = self.goal or node.objective.goal
         self.raise_floor(node.objective.least_cost(node))
 
-    def note_cut(self, node: Any) -> None:
+    def note_cut(self, node: OpenNode) -> None:
         if self.goal is not None and self.least_cut > self.floor:
             if isinstance(reported := node.objective.reported, Expr):  # it may rise later
                 node.objective = node.objective._replace(reported=node.eval(reported))
@@ -90,23 +90,11 @@ def as_cost(objective: Any, is_maximizing: bool) -> Any:
     return 0 - objective if is_maximizing else 0 + objective
 
 
-def least_cost(nodes: Iterable[Any]) -> float:
+def least_cost(nodes: Iterable[OpenNode]) -> float:
     """The least that a solution below any of the nodes can cost."""
     # Siblings share their parent's state, and one reading does for all of them.
     different = {(id(node.state), id(node.objective)): node for node in nodes}
     return min((node.objective.least_cost(node) for node in different.values()), default=inf)
-
-
-def saved_roots(nodes: Iterable[Any]) -> Iterator[Any]:
-    """Those of the phases that the nodes are in."""
-    seen = set()
-    for node in nodes:
-        phase = node.scope.phase
-        while phase.level and phase not in seen:
-            seen.add(phase)
-            if phase.saved_root is not None:
-                yield phase.saved_root
-            phase = phase.parent.phase
 
 
 def _width(cost: Any) -> int | None:

@@ -10,8 +10,8 @@ import tokenize
 import types
 from typing import Any, NamedTuple
 
-from .monad import Fail, Prune
-from .protocol import Status
+from ..monad import Fail, Prune
+from ..protocol import Status
 
 _STATEMENTS = (ast.If, ast.Return, ast.Assign, ast.AugAssign, ast.Expr, ast.Pass)
 _EXPRESSIONS = (

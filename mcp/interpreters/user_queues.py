@@ -9,12 +9,12 @@ from collections import deque
 from collections.abc import Iterator, Sequence
 from typing import Any
 
-from .errors import Inconsistent
-from .interpreters.node import TreeNode
-from .interpreters.queues import Queue
-from .monad import prune
-from .protocol import Stats, Transformer
-from .solvers.interface import State
+from ..errors import Inconsistent
+from ..monad import prune
+from ..protocol import Stats, Transformer
+from ..solvers.interface import State
+from .node import TreeNode
+from .queues import Queue
 
 _NO_MESSAGES = Transformer()
 
@@ -50,6 +50,9 @@ class QueuedNode:
 
     def decisions(self) -> None:
         return None
+
+    def has_optimiser_inside(self) -> bool:
+        return self._node.cost is not None
 
     def consult(self) -> State:
         """The node's state; if that is inconsistent, the state of its parent."""
