@@ -17,6 +17,7 @@ from ..primitives.base_search import base_search
 from ..primitives.model import bool_var, int_var
 from ..primitives.selections import VALUE_SELECTIONS, VARIABLE_SELECTIONS
 from ..solvers.interface import Solver
+from ..strategies.free_search import free_search
 from ..transformers.and_ import and_
 from ..transformers.optimisation import bab
 from ..transformers.post import post
@@ -51,6 +52,7 @@ class _Plan:
     val: str
     minimizes: bool
     compiled: bool
+    is_free: bool
 
 
 def _random_plan(random: Random, count: int) -> _Plan:
@@ -65,6 +67,7 @@ def _random_plan(random: Random, count: int) -> _Plan:
         val=random.choice(VALUE_SELECTIONS),
         minimizes=random.random() < 0.2,
         compiled=random.random() < 0.5,
+        is_free=random.random() < 0.2,
     )
 
 
@@ -79,6 +82,8 @@ def _check(solver: str | Solver, seed: int, only_linear: bool) -> str:
 
     holds = as_function(f"all_of([{', '.join(model.constraints)}])", count, Plain)
     expected = [xs for xs in itertools.product(*(d.values for d in model.domains)) if holds(*xs)]
+    cost = as_function(model.objective, count, Plain)
+    least = min((cost(*xs) for xs in expected if plan.minimizes), default=math.inf)
     found: list[tuple[int, ...]] = []
 
     def wrong(what: str) -> Counterexample:
@@ -92,15 +97,17 @@ def _check(solver: str | Solver, seed: int, only_linear: bool) -> str:
             found.append(solution)
             if solution not in expected or solution in found[:-1]:
                 raise wrong("its last solution is false, or a repeat")
+            if run.bound is not None and run.bound > least:
+                raise wrong(f"its bound of {run.bound} is above the optimum")
     except Unsupported:
         is_refused = True
-    if run.stats.nodes > 10 * math.prod(len(d.values) for d in model.domains) + 100:
+    most_nodes = 10 * math.prod(len(d.values) for d in model.domains) + 100
+    if run.stats.nodes > most_nodes and not plan.is_free:  # which may restart
         raise wrong("its tree has far more nodes than there are assignments")
     if not run.exhaustive:
         return "refused" if is_refused else "unfinished"
     if plan.minimizes and expected:
-        cost = as_function(model.objective, count, Plain)
-        if not found or not cost(*found[-1]) == run.objective == min(cost(*xs) for xs in expected):
+        if not found or not cost(*found[-1]) == run.objective == least:
             raise wrong("it proves a false optimum")
     elif len(found) < len(expected):
         raise wrong("it loses a solution")
@@ -131,7 +138,8 @@ def _search(model: RandomModel, plan: _Plan, xs: Sequence[Any]) -> Search[tuple[
             base_search(ordered[: plan.labelled_before_posting], val=plan.val),
             *map(post, late if plan.posts_one_by_one else [all_of(late)]),
         ]
-    search = and_(steps) >> base_search(ordered, plan.var, plan.val)
+    labelling = free_search(ordered) if plan.is_free else base_search(ordered, plan.var, plan.val)
+    search = and_(steps) >> labelling
     if plan.minimizes:
         search = bab(as_function(model.objective, len(xs), Library)(*xs), search)
     return search.map(lambda values: tuple(values[plan.order.index(i)] for i in range(len(xs))))

@@ -195,7 +195,7 @@ class _Writer:
         """A constraint that is posted, negated, reified or part of a formula."""
         kinds = [*[self.linear] * 3, self.arithmetic, *[self.global_constraint] * 3]
         kinds += [self.schedule, self.schedule, self.packing]
-        c = self.random.choice(kinds)()
+        c = self.random.choice([*kinds, self.either_sum])()
         if self.chance(0.5):
             return c
         other = self.truth()
@@ -224,6 +224,18 @@ class _Writer:
 
     def linear(self) -> str:
         return self.compared(self.weighted_sum(self.term))
+
+    def either_sum(self) -> str:
+        """Sums over all the variables, whose weights are large and have no common factor."""
+        random, unit = self.random, abs(self.large_number()) // 20
+
+        def inequality() -> str:
+            terms = (f"{unit * random.randint(1, 20) + 1} * x{i}" for i in range(len(self.domains)))
+            total = " + ".join(terms)
+            return f"{total} <= {self.value(total) + unit * random.randint(-5, 5)}"
+
+        first, second = inequality(), inequality()
+        return random.choice([f"any_of([{first}, {second}])", f"implies({first}, {second})"])
 
     def arithmetic(self) -> str:
         e = self.function()

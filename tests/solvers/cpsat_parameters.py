@@ -86,7 +86,7 @@ COUNTS = [10, 10, 11, 17]
 def faults(parameters):
     """What goes wrong under these parameters. They may be refused, or end a search early."""
     try:
-        solver = CpSatSolver(**parameters)
+        solver = CpSatSolver(**{"log_to_stdout": False, **parameters})
         for search, optimum in zip(OPTIMISATIONS, OPTIMA, strict=True):
             run = dfs(search, solver=solver, time_limit=3)
             bounds = [run.bound for _ in run] + [run.bound]

@@ -4,6 +4,7 @@ import itertools
 import pickle
 import subprocess
 import sys
+from pathlib import Path
 from random import Random
 
 import pytest
@@ -212,12 +213,59 @@ def test_a_limit_of_the_solvers_is_no_proof(limit):
         ({"search_branching": "BEST"}, TypeError, "one of AUTOMATIC_SEARCH"),
         ({"subsolvers": "core"}, TypeError, "takes a list"),
         ({"relative_gap_limit": 0.1}, ValueError, "not proved"),
-        ({"num_workers": -1}, Unsupported, "num_workers"),
+        ({"num_workers": -1}, Unsupported, "parameters of CpSatSolver: .*num_workers"),
+        ({"num_workers": 2, "check_lrat_proof": True}, ValueError, "with several workers"),
     ],
 )
 def test_a_bad_parameter_is_named(parameters, error, message):
     with pytest.raises(error, match=message):
         dfs(bool_vars(1) >> free_search, solver=CpSatSolver(**parameters)).last()
+
+
+@pytest.mark.parametrize(
+    "parameters",
+    [
+        {"num_workers": 2, "interleave_search": True},
+        {"num_workers": 2, "subsolvers": ["no_lp"]},
+        {"num_workers": 2, "extra_subsolvers": ["no_lp"]},
+        {"num_workers": 2, "ignore_subsolvers": ["max_lp"]},
+        {"num_workers": 2, "filter_subsolvers": ["default_lp"]},
+        {"keep_all_feasible_solutions_in_presolve": False},
+        {"fill_tightened_domains_in_response": True},
+    ],
+    ids=str,
+)
+def test_no_parameter_loses_a_solution(parameters):
+    solver = CpSatSolver(**parameters)
+    assert len(solutions_of(bool_vars(2) >> free_search, solver)) == 4
+    assert len(solutions_of(bool_vars(5) >> at_most_one_of_four, solver)) == 10
+
+
+def at_most_one_of_four(xs):
+    return post(sum(xs[:4]) <= 1) >> free_search(xs)
+
+
+def test_harmful_parameters_do_no_harm():
+    """In another process, which each of them would abort or lead to a false proof."""
+    program = """
+from tests.solvers.cpsat_parameters import faults
+switches = "use_pb_resolution disable_constraint_expansion use_combined_no_overlap"
+switches += " use_optional_variables check_drat_proof debug_crash_on_bad_hint repair_hint"
+print(*faults({"num_workers": 8, **dict.fromkeys(switches.split(), True)}), end="")
+print(*faults({"max_presolve_iterations": 0}), end="")
+"""
+    root = Path(__file__).parents[2]
+    done = subprocess.run([sys.executable, "-c", program], capture_output=True, text=True, cwd=root)
+    assert (done.stdout, done.stderr, done.returncode) == ("", "", 0)
+
+
+def test_the_parameters_of_one_worker_are_checked_too():
+    from mcp.solvers.cpsat.library import helper
+
+    worker = helper.SatParameters()
+    worker.name, worker.relative_gap_limit = "mine", 0.5
+    with pytest.raises(ValueError, match="relative_gap_limit in subsolver_params"):
+        CpSatSolver(num_workers=2, subsolver_params=[worker], subsolvers=["mine"])
 
 
 @pytest.mark.parametrize("order", [("cpsat", "highs"), ("highs", "cpsat")])

@@ -16,10 +16,9 @@ class CpSatSolver(Solver):
     """`solver="cpsat"`, with CP-SAT's own parameters, as in `CpSatSolver(num_workers=8)`."""
 
     def __init__(self, **parameters: Any) -> None:
-        from .parameters import check_parameters  # only here: it loads OR-Tools
+        from .parameters import checked  # only here: it loads OR-Tools
 
-        check_parameters(parameters)  # a mistake should show where it is made
-        self._parameters = parameters
+        self._given, self._parameters = parameters, checked(parameters)
 
     def root(self, poll: Callable[[], None] | None) -> State:
         from .searching import CpSatSearch
@@ -28,5 +27,5 @@ class CpSatSolver(Solver):
         return CpSatState(partial(CpSatSearch, parameters=self._parameters, poll=poll), poll)
 
     def __repr__(self) -> str:
-        listed = ", ".join(f"{name}={value!r}" for name, value in self._parameters.items())
+        listed = ", ".join(f"{name}={value!r}" for name, value in self._given.items())
         return f"CpSatSolver({listed})"

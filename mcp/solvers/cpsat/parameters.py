@@ -1,9 +1,11 @@
 """CP-SAT's parameters: ours, and those that the user gives."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from itertools import product
 from typing import Any
 
 from .library import helper
+from .safeguards import HARMFUL, for_every_call
 
 _GAP = "an optimum within a gap is not proved, so use a limit"
 _OURS = {
@@ -16,13 +18,21 @@ _OURS = {
     "max_number_of_conflicts": "write limit(failures < n, ...)",
     "stop_after_first_solution": "write once(...)",
 }
+_NOT_FOR_A_WORKER = {*_OURS, *HARMFUL, "max_presolve_iterations", "repair_hint"}
 
 
-def check_parameters(given: Mapping[str, Any]) -> None:
+def checked(given: Mapping[str, Any]) -> Mapping[str, Any]:
+    """The user's parameters, without those that do harm. A mistake in them raises an error."""
     for name in given:
         if name in _OURS:
             raise ValueError(f"CpSatSolver does not take {name}: {_OURS[name]}")
+    given = {k: list(v) if isinstance(v, Iterator) else v for k, v in given.items()}
     sat_parameters(given)
+    usual = helper.SatParameters()
+    for worker, name in product(given.get("subsolver_params", ()), sorted(_NOT_FOR_A_WORKER)):
+        if getattr(worker, name) != getattr(usual, name):
+            raise ValueError(f"CpSatSolver does not take {name} in subsolver_params")
+    return for_every_call(given)
 
 
 def complaint_about(parameters: Any) -> str | None:

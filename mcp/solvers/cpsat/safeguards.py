@@ -1,7 +1,4 @@
-"""Changes to the user's parameters, where those would make a call crash, hang or prove too much.
-
-Each takes the parameters as a dictionary, and returns a new one.
-"""
+"""Changes to the parameters, where those would make a call crash, hang or prove too much."""
 
 from collections.abc import Mapping
 from typing import Any
@@ -10,6 +7,16 @@ from .magnitudes import Magnitudes
 
 Parameters = Mapping[str, Any]
 
+# On some models these abort the process, or void a proof. They are left at their defaults.
+HARMFUL = {
+    *("use_pb_resolution", "disable_constraint_expansion", "use_combined_no_overlap"),
+    *("use_optional_variables", "use_exact_lp_reason", "check_drat_proof"),
+    "fill_tightened_domains_in_response",
+    *("debug_crash_on_bad_hint", "debug_crash_if_presolve_breaks_hint"),
+    *("debug_crash_if_lrat_check_fails", "debug_max_num_presolve_operations"),
+}
+_LARGEST_POOL = 2**20  # CP-SAT sets memory aside for all of it, and aborts if there is none
+_NEED_ONE_WORKER = ("check_lrat_proof", "output_lrat_proof", "output_drat_proof")
 # The workers that stop at `max_number_of_conflicts`. Any other would keep the call going.
 _COUNT_CONFLICTS = (
     *("default_lp", "no_lp", "max_lp", "max_lp_sym", "core", "fixed", "reduced_costs"),
@@ -45,6 +52,19 @@ def _has_one_worker(given: Parameters) -> bool:
 
 def has_own_limit(given: Parameters) -> bool:
     return not _OWN_LIMITS.isdisjoint(given)
+
+
+def for_every_call(given: Parameters) -> Parameters:
+    changed = _without(given, HARMFUL)
+    if changed.get("max_presolve_iterations", 1) < 1:  # CP-SAT would leave constraints out
+        changed = {**_without(changed, {"max_presolve_iterations"}), "cp_model_presolve": False}
+    if changed.get("search_random_variable_pool_size", 0) > _LARGEST_POOL:
+        changed["search_random_variable_pool_size"] = _LARGEST_POOL
+    if not _has_one_worker(given):
+        changed.pop("repair_hint", None)  # it aborts the process (issue 5025 of OR-Tools)
+        for name in filter(given.get, _NEED_ONE_WORKER):
+            raise ValueError(f"CpSatSolver does not take {name} with several workers: it crashes")
+    return changed
 
 
 def for_enumeration(given: Parameters) -> Parameters:
