@@ -1,6 +1,7 @@
 """Models on which CP-SAT or HiGHS, left to itself, proves something false or does not stop."""
 
 import itertools
+import sys
 from random import Random
 
 import pytest
@@ -157,3 +158,10 @@ def test_a_real_variable_beside_an_integer():
         return (yield bab(100 * g + 0.01 * t, free_search([x, g, t])))
 
     assert solved(model(), installed("highs"))[1] == pytest.approx(0.03)
+
+
+def test_an_older_highs_is_refused(monkeypatch):
+    monkeypatch.setattr(pytest.importorskip("highspy"), "HIGHS_VERSION_MINOR", 14)
+    monkeypatch.delitem(sys.modules, "mcp.solvers.highs", raising=False)
+    with pytest.raises(ImportError, match="pip install -U highspy"):
+        dfs(fail, solver="highs")

@@ -6,9 +6,15 @@ from functools import partial
 from ...errors import missing_solver
 
 try:
-    import highspy  # noqa: F401
+    import highspy
 except ImportError as error:
     raise missing_solver("highs", "HiGHS", "highspy", error) from error
+
+if (highspy.HIGHS_VERSION_MAJOR, highspy.HIGHS_VERSION_MINOR) < (1, 16):
+    raise ImportError(
+        'solver="highs" needs highspy 1.16 or later, since the presolve of earlier versions loses '
+        "solutions: run `pip install -U highspy`"
+    )
 
 from ..interface import Solver, State
 from ..trailing_search import SearchingState
