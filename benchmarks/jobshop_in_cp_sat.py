@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from typing import Any
 
-from jobshop_files import Task
+from job_shops.files import Task
 from ortools.sat.python import cp_model
 
 

@@ -5,10 +5,10 @@ from random import Random
 from typing import Any, NamedTuple
 
 import golomb
-import jobshop_paper as jobshop
 import queens
 import radiotherapy
-from jobshop_files import Task
+from job_shops import paper as jobshop
+from job_shops.files import Task
 
 from mcp import Search, bab, base_search, luby_restart
 

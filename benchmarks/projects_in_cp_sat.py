@@ -9,9 +9,9 @@ from itertools import pairwise
 from typing import Any
 
 from cpsat_overhead import Mode, Problem, their_model
-from flexible_jobshop_files import Task
+from flexible_shops.files import Task
 from ortools.sat.python import cp_model
-from project_files import Project
+from projects.files import Project
 
 
 def solve_project(instance: Project, seconds: float, workers: int) -> int | None:

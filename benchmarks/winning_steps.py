@@ -15,9 +15,9 @@ sys.path.insert(0, str(ROOT / "examples"))
 import charts  # noqa: E402
 import jobshop_in_cp_sat  # noqa: E402
 from cores import keep_to_one_core  # noqa: E402
-from jobshop_dispatch import first_schedule  # noqa: E402
-from jobshop_files import Task, read_tasks  # noqa: E402
-from jobshop_search import shop  # noqa: E402
+from job_shops.dispatch import first_schedule  # noqa: E402
+from job_shops.files import Task, read_tasks  # noqa: E402
+from job_shops.search import shop  # noqa: E402
 
 from mcp import dfs  # noqa: E402
 

@@ -8,7 +8,9 @@ from collections.abc import Generator, Sequence
 from itertools import combinations
 from typing import Any
 
-from reporting import add_run_options, improvements, run_options, verdict
+from common.options import add_run_options, parse_options, run_options
+from common.reporting import verdict
+from common.stopping import Stop, stoppable
 
 from mcp import Search, Variable, all_different, bab, base_search, dfs, do, int_var, int_vars, post
 
@@ -39,19 +41,20 @@ def is_golomb(marks: Sequence[int]) -> bool:
     return len(set(distances)) == len(distances) and all(d > 0 for d in distances)
 
 
-def main() -> None:
+@stoppable
+def main(stop: Stop) -> None:
     parser = argparse.ArgumentParser(description="Find the shortest Golomb ruler.")
     parser.add_argument("marks", nargs="?", type=int, default=8)
     add_run_options(parser)
-    options = parser.parse_args()
+    options = parse_options(parser, stop)
     if options.marks < 1:
         parser.error("marks must be 1 or more")
 
-    run = dfs(shortest_ruler(options.marks), **run_options(options))
-    for marks in improvements(run):
+    run = dfs(shortest_ruler(options.marks), **run_options(options, stop))
+    for marks in stop.solutions(run):
         assert is_golomb(marks)
         print(f"length {run.objective}: {' '.join(map(str, marks))}", flush=True)
-    print(verdict(run, f"length {run.objective}"))
+    print(verdict(run, f"length {run.objective}" if run.stats.solutions else None))
 
 
 if __name__ == "__main__":

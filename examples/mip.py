@@ -13,9 +13,11 @@ from math import ceil, floor, inf, isclose
 from pathlib import Path
 from typing import Any
 
-from mps_files import Program, Row, read_program
-from number_files import BadFile, warn
-from reporting import add_run_options, improvements, reading, run_options, verdict
+from common.files import warn
+from common.options import add_run_options, parse_options, run_options
+from common.reporting import verdict
+from common.stopping import Stop, stoppable
+from mps.files import Program, Row, read_program
 
 from mcp import (
     Unsupported,
@@ -68,14 +70,17 @@ def solve(program: Program, is_textbook: bool = False) -> Generator[Any, Any, An
             xs.append((yield int_var(ceil(max(lo, -WIDEST)), floor(min(hi, WIDEST)), name)))
         else:
             xs.append((yield real_var(lo, hi, name)))
-    sums = [(lo, sum(a * xs[j] for a, j in terms), hi) for lo, hi, terms in program.rows]
-    yield post(
-        all_of(c for lo, e, hi in sums for c in ([e == lo] if lo == hi else [lo <= e, e <= hi]))
-    )
+    for begin in range(0, len(program.rows), 1000):  # the run can be stopped between two posts
+        yield post(all_of(c for row in program.rows[begin : begin + 1000] for c in limits(row, xs)))
     obj = objective_of(program, xs)
     optimise, cost = (maximize, -obj) if program.is_maximizing else (bab, obj)
     search = priority(lb(cost), branch_fractional(xs)) if is_textbook else free_search(xs)
     return (yield optimise(obj, search))
+
+
+def limits(row: Row, xs: Sequence[Any]) -> list[Any]:
+    total = sum(a * xs[j] for a, j in row.terms)
+    return [total == row.lo] if row.lo == row.hi else [row.lo <= total, total <= row.hi]
 
 
 def objective_of(program: Program, xs: Sequence[Any]) -> Any:
@@ -95,31 +100,32 @@ def is_feasible(program: Program, point: Sequence[float]) -> bool:
     )
 
 
-def main() -> None:
+@stoppable
+def main(stop: Stop) -> None:
     parser = argparse.ArgumentParser(description="Solve a mixed-integer program in an MPS file.")
     default = Path(__file__).parent / "data" / "bakery.mps"
     parser.add_argument("file", nargs="?", type=Path, default=default)
     parser.add_argument("--search", choices=["free", "textbook"], default="free")
     add_run_options(parser, solvers=["highs"])
-    options = parser.parse_args()
+    options = parse_options(parser, stop)
+    program, dropped = stop.prepare(lambda: without_tiny_coefficients(read_program(options.file)))
+    if dropped:
+        warn(f"{options.file}: {dropped} of its coefficients are too small for the solver")
+
     try:
-        with reading(options):
-            program, dropped = without_tiny_coefficients(read_program(options.file))
-        if dropped:
-            warn(f"{options.file}: {dropped} of its coefficients are too small for the solver")
-        run = best_first(solve(program, options.search == "textbook"), **run_options(options))
+        run = best_first(solve(program, options.search == "textbook"), **run_options(options, stop))
         best: Sequence[float] = ()
-        for best in improvements(run):
+        for best in stop.solutions(run):
             assert is_feasible(program, best)
             assert isclose(objective_of(program, best), run.objective, abs_tol=1e-6)
             print(f"objective {run.objective:.10g}", flush=True)
-    except (BadFile, Unsupported, ArithmeticError) as error:
+    except (Unsupported, ArithmeticError) as error:
         sys.exit(str(error))
     if any(c.is_integer and max(-c.lo, c.hi) > WIDEST for c in program.columns):
         print(f"with every integer variable kept within {WIDEST:,} of 0:")
     if dropped:
         print(f"with coefficients of {SMALLEST:g} or less taken as 0:")
-    print(verdict(run, f"objective {run.objective or 0:.10g}"))
+    print(verdict(run, f"objective {run.objective:.10g}" if run.stats.solutions else None))
     for column, x in zip(program.columns, best, strict=False):
         if x:
             print(f"{column.name} = {x:.10g}")

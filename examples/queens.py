@@ -8,7 +8,8 @@ from collections.abc import Generator, Sequence
 from itertools import combinations
 from typing import Any
 
-from reporting import add_run_options, improvements, run_options
+from common.options import add_run_options, parse_options, run_options
+from common.stopping import Stop, stoppable
 
 from mcp import Variable, all_different, base_search, dfs, do, int_vars, post
 
@@ -27,18 +28,18 @@ def is_peaceful(columns: Sequence[int]) -> bool:
     return all(abs(a - b) not in (0, j - i) for (i, a), (j, b) in pairs)
 
 
-def main() -> None:
+@stoppable
+def main(stop: Stop) -> None:
     parser = argparse.ArgumentParser(description="Count the placements of n queens.")
     parser.add_argument("n", nargs="?", type=int, default=8)
     add_run_options(parser)
-    options = parser.parse_args()
+    options = parse_options(parser, stop)
     if options.n < 1:
         parser.error("n must be 1 or more")
 
-    run = dfs(
-        queens(options.n) >> (lambda qs: base_search(qs, "first_fail")), **run_options(options)
-    )
-    for columns in improvements(run):
+    placements = queens(options.n) >> (lambda qs: base_search(qs, "first_fail"))
+    run = dfs(placements, **run_options(options, stop))
+    for columns in stop.solutions(run):
         assert is_peaceful(columns)
         if run.stats.solutions == 1:
             for column in columns:

@@ -8,15 +8,15 @@ the least total weight (beam time), and then the fewest shapes.
 """
 
 import argparse
-import sys
 from collections.abc import Generator, Sequence
 from itertools import pairwise
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from matrix_files import read_rows
-from number_files import BadFile
-from reporting import add_run_options, improvements, run_options, verdict
+from common.options import add_run_options, parse_options, run_options
+from common.reporting import verdict
+from common.stopping import Stop, stoppable
+from matrices.files import read_rows
 
 from mcp import Search, Variable, and_, bab, base_search, dfs, do, exh_once, int_var, maximum, post
 
@@ -109,23 +109,22 @@ def delivers(matrix: Matrix, shapes: Sequence[Shape]) -> bool:
     )
 
 
-def main() -> None:
+@stoppable
+def main(stop: Stop) -> None:
     parser = argparse.ArgumentParser(description="Decompose a matrix of intensities into shapes.")
     default = Path(__file__).parent / "data" / "intensities.txt"
     parser.add_argument("file", nargs="?", type=Path, default=default)
     add_run_options(parser)
-    options = parser.parse_args()
-    try:
-        matrix = read_matrix(options.file)
-    except BadFile as error:
-        sys.exit(str(error))
+    options = parse_options(parser, stop)
+    matrix = stop.prepare(lambda: read_matrix(options.file))
 
-    run = dfs(plan(matrix), **run_options(options))
+    run = dfs(plan(matrix), **run_options(options, stop))
     best: list[Shape] = []
-    for best in improvements(run):
+    for best in stop.solutions(run):
         assert delivers(matrix, best)
         print(f"{len(best)} shapes", flush=True)
-    print(verdict(run, f"beam time {least_beam_time(matrix)} with {len(best)} shapes"))
+    summary = f"beam time {least_beam_time(matrix)} with {len(best)} shapes"
+    print(verdict(run, summary if run.stats.solutions else None))
     columns = range(len(matrix[0]))
     if best:
         print("  ".join(f"{f'x{b}':<{len(columns)}}" for b, _ in best).rstrip())

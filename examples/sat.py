@@ -7,14 +7,14 @@ The file is in the DIMACS CNF format.
 
 import argparse
 import re
-import sys
 from collections.abc import Generator
 from pathlib import Path
 from typing import Any
 
-from number_files import BadFile, read_text
+from common.files import BadFile, read_text
+from common.options import add_run_options, parse_options, run_options
+from common.stopping import Stop, stoppable
 from pysat.formula import CNF
-from reporting import add_run_options, improvements, reading, run_options
 
 from mcp import all_of, any_of, bool_vars, dfs, do, free_search, post
 
@@ -66,20 +66,17 @@ def variables_of(formula: CNF) -> Generator[Any, Any, Any]:
     return xs
 
 
-def main() -> None:
+@stoppable
+def main(stop: Stop) -> None:
     parser = argparse.ArgumentParser(description="Count the models of a DIMACS CNF file.")
     default = Path(__file__).parent / "data" / "seating.cnf"
     parser.add_argument("file", nargs="?", type=Path, default=default)
     add_run_options(parser, solvers=["sat", "fd", "gecode", "cpsat"])
-    options = parser.parse_args()
-    try:
-        with reading(options):
-            formula = read_formula(options.file)
-    except BadFile as error:
-        sys.exit(str(error))
+    options = parse_options(parser, stop)
+    formula = stop.prepare(lambda: read_formula(options.file))
 
-    run = dfs(variables_of(formula) >> free_search, **run_options(options))
-    for model in improvements(run):
+    run = dfs(variables_of(formula) >> free_search, **run_options(options, stop))
+    for model in stop.solutions(run):
         # Checks the model without the solver.
         assert all(any(model[abs(n) - 1] == (n > 0) for n in clause) for clause in formula.clauses)
     print(f"{'' if run.exhaustive else 'at least '}{run.stats.solutions} models")

@@ -6,6 +6,8 @@ python examples/sliding_puzzle.py
 from collections.abc import Iterator
 from itertools import pairwise
 
+from common.stopping import Stop, stoppable
+
 from mcp import Search, best_first, choose, priority, pure, visit_once
 
 Board = tuple[int, ...]  # row by row, with 0 for the gap
@@ -49,9 +51,13 @@ def fewest_moves(board: Board) -> int:
     return count
 
 
-def main() -> None:
+@stoppable
+def main(stop: Stop) -> None:
     run = best_first(solve((SCRAMBLED,)))
-    path = run.first().unwrap()
+    path = next(stop.solutions(run), None)
+    if path is None:
+        print("stopped before the first solution")
+        return
     assert all(after in moves(before) for before, after in pairwise(path))
     assert len(path) - 1 == fewest_moves(SCRAMBLED)
     print("slide", *(before[after.index(0)] for before, after in pairwise(path)))

@@ -1,15 +1,12 @@
 import itertools
-import time
-from argparse import Namespace
 from random import Random
 from xml.etree import ElementTree
 
+import job_shops.paper
 import jobshop
-import jobshop_paper
 import pytest
 import radiotherapy
-from number_files import BadFile
-from reporting import reading
+from common.files import BadFile
 
 from mcp import dfs
 
@@ -27,7 +24,7 @@ from ..support import installed
         (["golomb"], "34 is proved optimal"),
         (["sliding_puzzle"], "20 moves"),
         (["jobshop"], "is proved optimal"),
-        (["jobshop", "--time-limit", 0], "stopped before the first solution"),
+        (["jobshop", "--search", "paper", "--time-limit", 0], "stopped before the first solution"),
         (["radiotherapy"], "is proved optimal"),
     ],
 )
@@ -118,6 +115,7 @@ def test_a_missing_file_gets_no_traceback(output):
         output("jobshop", "no such file")
 
 
+@pytest.mark.long
 def test_golomb_11_on_gecode(output):
     assert "72 is proved optimal" in output("golomb", 11, "--solver", installed("gecode"))
 
@@ -226,7 +224,7 @@ def test_the_neighbourhood_search_proves_what_the_papers_does(seed):
     ]
     solver = ["fd", "gecode", "cpsat"][seed % 3]
     ours = dfs(jobshop.schedule(tasks, solver), solver=jobshop.solver_for(solver))
-    papers = dfs(jobshop_paper.schedule(tasks))
+    papers = dfs(job_shops.paper.schedule(tasks))
     found = [jobshop.makespan_of(tasks, run.last().unwrap()) for run in (ours, papers)]
     assert found[0] == found[1] and ours.exhaustive
 
@@ -234,9 +232,3 @@ def test_the_neighbourhood_search_proves_what_the_papers_does(seed):
 def test_two_workers_share_a_job_shop(output, data):
     printed = output("jobshop", data / "jobshop/la03.txt", "--workers", 2)
     assert "makespan 597 is proved optimal" in printed
-
-
-def test_the_time_limit_ends_the_reading_of_a_file(capsys):
-    with pytest.raises(SystemExit), reading(Namespace(time_limit=0.01)):
-        time.sleep(60)
-    assert "while reading the file" in capsys.readouterr().out

@@ -6,13 +6,13 @@ from random import Random
 from xml.etree import ElementTree
 
 import flexible_jobshop
-import flexible_jobshop_search
+import flexible_shops.search
 import pytest
+from common.files import BadFile
+from common.turns import taking_turns
 from flexible_jobshop import makespan_of
-from flexible_jobshop_dispatch import Plan
-from flexible_jobshop_files import Task, read_tasks
-from number_files import BadFile
-from turns import taking_turns
+from flexible_shops.files import Task, read_tasks
+from flexible_shops.plans import Plan
 
 from mcp import *
 
@@ -69,7 +69,7 @@ def tiny_shops():
 
 @pytest.mark.parametrize("name", SOLVERS)
 def test_optima_against_brute_force(tiny_shops, name):
-    searches = flexible_jobshop_search
+    searches = flexible_shops.search
     search = searches.improve_by_learning if name == "cpsat" else searches.improve
     for tasks, (horizon, worst), (optimum, _) in tiny_shops:
         from_the_worst = searches.shop(tasks, horizon) >> (lambda m, worst=worst: search(m, worst))
@@ -92,7 +92,7 @@ def test_turns_hand_on_the_best_solution_until_there_is_a_proof(tiny_shops, name
         return taking_turns(m.makespan, m.values_of(worst), stay, complete, length=4)
 
     for tasks, (horizon, worst), (optimum, _) in tiny_shops[:8]:
-        seen, model = [], flexible_jobshop_search.shop(tasks, horizon)
+        seen, model = [], flexible_shops.search.shop(tasks, horizon)
         run = dfs(model >> (lambda m, w=worst, s=seen: search(m, w, s)), solver=installed(name))
         makespans = [run.objective for _ in run]
         assert run.exhaustive and makespans[-1] == optimum

@@ -1,8 +1,8 @@
 from math import inf
 
 import pytest
-from mps_files import read_program
-from number_files import BadFile
+from common.files import BadFile
+from mps.files import read_program
 
 from ..support import installed
 

@@ -4,7 +4,7 @@ import jobshop
 import numpy as np
 import pytest
 import radiotherapy
-from number_files import BadFile
+from common.files import BadFile
 
 
 def lines_of(rows, between=" "):

@@ -6,12 +6,12 @@ from random import Random
 from xml.etree import ElementTree
 
 import project
-import project_dispatch
-import project_orders
-import project_search
+import projects.dispatch
+import projects.orders
+import projects.search
 import pytest
-from number_files import BadFile
-from project_files import Project, Task, read_project
+from common.files import BadFile
+from projects.files import Project, Task, read_project
 
 from mcp import *
 
@@ -107,9 +107,9 @@ def tiny_projects():
 
 @pytest.mark.parametrize("name", SOLVERS)
 def test_optima_against_brute_force(tiny_projects, name):
-    search = project_search.improve_by_learning if name == "cpsat" else project_search.improve
+    search = projects.search.improve_by_learning if name == "cpsat" else projects.search.improve
     for instance, (horizon, worst), (optimum, _) in tiny_projects:
-        from_the_worst = project_search.model(instance, horizon) >> (
+        from_the_worst = projects.search.model(instance, horizon) >> (
             lambda m, worst=worst: search(m, worst)
         )
         for s in (project.schedule(instance, name), from_the_worst):
@@ -121,8 +121,8 @@ def test_optima_against_brute_force(tiny_projects, name):
 
 def test_ordering_overloads_loses_no_optimum(tiny_projects, solver):
     for instance, (horizon, _), (optimum, _) in tiny_projects:
-        model = project_search.model(instance, horizon)
-        run = dfs(model >> (lambda m: bab(m.makespan, project_search.sequence(m))), solver=solver)
+        model = projects.search.model(instance, horizon)
+        run = dfs(model >> (lambda m: bab(m.makespan, projects.search.sequence(m))), solver=solver)
         run.last()
         assert run.exhaustive and run.objective == optimum
 
@@ -130,8 +130,8 @@ def test_ordering_overloads_loses_no_optimum(tiny_projects, solver):
 @pytest.mark.parametrize("seed", range(20))
 def test_handovers_hold_now_and_prevent_every_overload(seed):
     instance, random = random_project(seed, count=15), Random(seed)
-    tasks, times = instance.tasks, project_dispatch.first_schedule(instance)
-    pairs = list(project_orders.handovers(instance, times, free=()))
+    tasks, times = instance.tasks, projects.dispatch.first_schedule(instance)
+    pairs = list(projects.orders.handovers(instance, times, free=()))
     assert all(times[i] + tasks[i].duration <= times[j] for i, j in pairs)
     pairs += [(i, j) for i, task in enumerate(tasks) for j in task.successors]
     delayed = [random.randint(0, 20) for _ in tasks]

@@ -7,8 +7,8 @@ from xml.etree import ElementTree
 
 import pytest
 import tour
-import tour_search
-from number_files import BadFile
+from common.files import BadFile
+from tours.search import any_tour, rejoin, trip
 
 from mcp import dfs, value
 
@@ -59,9 +59,9 @@ def test_a_round_finds_each_other_way_to_join_the_paths_once(solver, is_symmetri
     expected = {links(t) for t in tours if kept <= links(t)} - {links([3, 0, 5, 1, 7, 2, 6, 4])}
 
     def joined(m):
-        return tour_search.rejoin(m, paths) >> value([m.length, *m.order])
+        return rejoin(m, paths) >> value([m.length, *m.order])
 
-    found = list(dfs(tour_search.trip(d, 400, solver) >> joined, solver=installed(solver)))
+    found = list(dfs(trip(d, 400, solver) >> joined, solver=installed(solver)))
     assert all(total == length(d, places) for total, *places in found)
     assert len(found) == len(expected) and {links(places) for _, *places in found} == expected
 
@@ -69,9 +69,7 @@ def test_a_round_finds_each_other_way_to_join_the_paths_once(solver, is_symmetri
 def test_a_proof_considers_links_to_far_places():
     """Two crowds of ten: no place has one of the other crowd among its nearest."""
     d = [[0 if p // 10 == q // 10 else 50 + p + q for q in range(20)] for p in range(20)]
-    search = tour_search.trip(d, 5000, "fd") >> (
-        lambda m: tour_search.any_tour(m) >> value([m.length, *m.order])
-    )
+    search = trip(d, 5000, "fd") >> (lambda m: any_tour(m) >> value([m.length, *m.order]))
     total, *places = next(dfs(search))
     assert sorted(places) == list(range(20)) and total == length(d, places) > 0
 
@@ -112,11 +110,6 @@ def test_with_no_file_it_proves_and_saves_a_table(output, tmp_path):
 
 def test_workers(output):
     assert "length 1528 is proved optimal" in output("tour", "--workers", 2)
-
-
-def test_a_stopped_run_claims_and_saves_nothing(output, tmp_path):
-    printed = output("tour", "--time-limit", 0, "--save", tmp_path / "tour.csv")
-    assert "stopped before the first solution" in printed and not list(tmp_path.iterdir())
 
 
 def with_points(metric, *points):

@@ -1,23 +1,25 @@
 """A first schedule for a job shop, from a dispatching rule."""
 
 from collections import defaultdict, deque
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from functools import partial
 from itertools import islice, pairwise
 
-from jobshop_files import Task
+from job_shops.files import Task
+from job_shops.schedules import makespan_of
 
 # How much a job's remaining work counts, beside the work that it brings to busy machines.
 WEIGHTS = (0, 0.0025, 0.005, 0.01, 0.03, 0.1, 1)
 _LOOKAHEAD = 40  # jobs in a queue, and tasks in a job: so that no shape of shop takes long
 
 
+def first_schedules(tasks: Sequence[Task]) -> Iterator[list[int]]:
+    """The start times that the rule gives with each of the weights."""
+    return (dispatched(tasks, weight) for weight in WEIGHTS)
+
+
 def first_schedule(tasks: Sequence[Task]) -> list[int]:
-    """The start times of the best schedule that the rule gives with any of the weights."""
-
-    def makespan(start: list[int]) -> int:
-        return max(s + task.duration for s, task in zip(start, tasks, strict=True))
-
-    return min((dispatched(tasks, weight) for weight in WEIGHTS), key=makespan)
+    return min(first_schedules(tasks), key=partial(makespan_of, tasks))
 
 
 def dispatched(tasks: Sequence[Task], weight: float) -> list[int]:

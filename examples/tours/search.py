@@ -9,8 +9,6 @@ from itertools import pairwise
 from random import Random
 from typing import Any
 
-from tour_files import Distances
-
 from mcp import (
     Context,
     Expr,
@@ -31,26 +29,10 @@ from mcp import (
     primitive,
     table,
 )
+from tours.files import Distances
+from tours.visits import Tour, length_of
 
-Tour = Sequence[int]
 Paths = Sequence[Sequence[int]]
-
-
-def length_of(d: Distances, tour: Tour) -> int:
-    """Checks a tour without the solver, and measures it."""
-    assert sorted(tour) == list(range(len(d)))
-    return sum(d[a][b] for a, b in pairwise([*tour, tour[0]]))
-
-
-def first_tour(d: Distances) -> list[int]:
-    """Again and again, insert the place that is farthest from the tour where it adds least."""
-    tour, away = [0], {p: d[0][p] + d[p][0] for p in range(1, len(d))}
-    while away:
-        p = max(away, key=away.__getitem__)
-        detours = [d[a][p] + d[p][b] - d[a][b] for a, b in pairwise([*tour, 0])]
-        tour.insert(detours.index(min(detours)) + 1, p)
-        away = {q: min(far, d[p][q] + d[q][p]) for q, far in away.items() if q != p}
-    return tour
 
 
 class Trip:

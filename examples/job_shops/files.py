@@ -8,7 +8,7 @@ from itertools import dropwhile
 from pathlib import Path
 from typing import NamedTuple
 
-from number_files import BadFile, Line, is_number, read_lines
+from common.files import BadFile, Line, is_number, read_lines
 
 MAX_TASKS = 2000
 

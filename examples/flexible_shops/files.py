@@ -11,9 +11,9 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import NamedTuple
 
-import jobshop_files
-from number_files import Line, is_number, read_lines
-from reader_packages import clean_copy, reader_package
+from common.files import Line, is_number, read_lines
+from common.reader_packages import clean_copy, reader_package
+from job_shops.files import Task as PlacedTask
 
 MAX_TASKS = 2000
 MAX_CHOICES = 20_000  # pairs of a task and a machine
@@ -24,10 +24,10 @@ class Task(NamedTuple):
     durations: dict[int, int]  # on each machine that can do it, from 0
 
 
-def on_machines(tasks: Sequence[Task], machine: Sequence[int]) -> list[jobshop_files.Task]:
+def on_machines(tasks: Sequence[Task], machine: Sequence[int]) -> list[PlacedTask]:
     """The plain job shop that is left when each task has its machine."""
     pairs = zip(tasks, machine, strict=True)
-    return [jobshop_files.Task(task.job, m, task.durations[m]) for task, m in pairs]
+    return [PlacedTask(task.job, m, task.durations[m]) for task, m in pairs]
 
 
 def read_tasks(path: Path) -> list[Task]:

@@ -1,10 +1,13 @@
 """A first schedule for a project, from a dispatching rule."""
 
 from bisect import insort
+from collections.abc import Iterator
+from functools import partial
 from heapq import heappop, heappush
 from itertools import product
 
-from project_files import Project, in_order
+from projects.files import Project, in_order
+from projects.schedules import makespan_of
 
 # Beside the longest chain that a task begins, how much these count: all the work that waits for it,
 # and the share of the resources that it takes.
@@ -12,20 +15,20 @@ WEIGHTS = list(product((0, 0.5, 1, 3), (0, 0.5, 1, 2, 4)))
 _LOOKAHEAD = 50  # tasks in the queue: so that no shape of project takes long
 
 
+def first_schedules(project: Project) -> Iterator[list[int]]:
+    """The start times that the rule gives with each pair of weights, from the start and the end."""
+    for urgency in _urgencies(project):
+        yield dispatched(project, urgency)
+    mirror = _mirrored(project)
+    for urgency in _urgencies(mirror):
+        start = dispatched(mirror, urgency)
+        end = [s + task.duration for s, task in zip(start, project.tasks, strict=True)]
+        makespan = max(end)
+        yield [makespan - time for time in end]
+
+
 def first_schedule(project: Project) -> list[int]:
-    """The start times of the best schedule that the rule gives, from the start or from the end."""
-    durations, mirror = [task.duration for task in project.tasks], _mirrored(project)
-
-    def makespan(start: list[int]) -> int:
-        return max(s + d for s, d in zip(start, durations, strict=True))
-
-    def turned_round(start: list[int]) -> list[int]:
-        end = makespan(start)
-        return [end - s - d for s, d in zip(start, durations, strict=True)]
-
-    forward = [dispatched(project, urgency) for urgency in _urgencies(project)]
-    backward = [turned_round(dispatched(mirror, urgency)) for urgency in _urgencies(mirror)]
-    return min(forward + backward, key=makespan)
+    return min(first_schedules(project), key=partial(makespan_of, project))
 
 
 def dispatched(project: Project, urgency: list[float]) -> list[int]:

@@ -1,32 +1,28 @@
 """A first schedule for a flexible job shop: choose the machines, and dispatch as in a job shop."""
 
 from collections import defaultdict
-from collections.abc import Sequence
-from typing import NamedTuple
+from collections.abc import Iterator, Sequence
+from functools import partial
 
-from flexible_jobshop_files import Task, on_machines
-from jobshop_dispatch import first_schedule
+from job_shops.dispatch import first_schedules
+
+from flexible_shops.files import Task, on_machines
+from flexible_shops.plans import Plan, makespan_of
 
 # The higher the power, the more an even load counts, and the less a short duration.
 POWERS = (1.5, 2, 4, 8)
 
 
-class Plan(NamedTuple):
-    machine: Sequence[int]
-    start: Sequence[int]
+def first_plans(tasks: Sequence[Task]) -> Iterator[Plan]:
+    """The plans that the rules give with each of the powers."""
+    for power in POWERS:
+        machine = assigned(tasks, power)
+        for start in first_schedules(on_machines(tasks, machine)):
+            yield Plan(machine, start)
 
 
 def first_plan(tasks: Sequence[Task]) -> Plan:
-    """The best plan that the rules give with any of the powers."""
-
-    def plan_with(power: float) -> Plan:
-        machine = assigned(tasks, power)
-        return Plan(machine, first_schedule(on_machines(tasks, machine)))
-
-    def makespan(plan: Plan) -> int:
-        return max(s + task.durations[m] for task, m, s in zip(tasks, *plan, strict=True))
-
-    return min(map(plan_with, POWERS), key=makespan)
+    return min(first_plans(tasks), key=partial(makespan_of, tasks))
 
 
 def assigned(tasks: Sequence[Task], power: float) -> list[int]:

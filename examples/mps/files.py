@@ -10,7 +10,7 @@ from math import copysign, inf
 from pathlib import Path
 from typing import NamedTuple
 
-from number_files import BadFile, read_text, warn
+from common.files import BadFile, read_text, warn
 
 MAX_BYTES = 50_000_000
 INFINITE = 1e20  # writers say "no bound" with a number from here up

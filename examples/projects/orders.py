@@ -2,7 +2,7 @@
 
 from collections.abc import Collection, Iterator, Sequence
 
-from project_files import Project, in_order
+from projects.files import Project, in_order
 
 Times = Sequence[int]
 

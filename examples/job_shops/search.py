@@ -6,12 +6,13 @@ from itertools import combinations, pairwise
 from random import Random
 from typing import Any
 
-from jobshop_files import Task
-
+from job_shops.files import Task
 from mcp import (
     Context,
+    CpSatSolver,
     Expr,
     Search,
+    Solver,
     base_search,
     bool_vars,
     do,
@@ -141,3 +142,11 @@ def improve_by_learning(m: Shop, initial: Times) -> Search[Any]:
         budget=20 + failures // 100,  # its conflicts take far longer than our failures
     )
     return search
+
+
+def solver_for(name: str) -> str | Solver:
+    """For short rounds, CP-SAT does better without its relaxation and its costlier reasoning."""
+    if name != "cpsat":
+        return name
+    off = {"linearization_level": 0, "cp_model_probing_level": 0, "symmetry_level": 0}
+    return CpSatSolver(**off, use_precedences_in_disjunctive_constraint=False)

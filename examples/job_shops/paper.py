@@ -7,8 +7,7 @@ from collections.abc import Generator, Sequence
 from itertools import combinations
 from typing import Any, NamedTuple
 
-from jobshop_files import Task
-
+from job_shops.files import Task
 from mcp import (
     Expr,
     Search,

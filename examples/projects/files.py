@@ -11,8 +11,8 @@ from graphlib import CycleError, TopologicalSorter
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from number_files import BadFile, Line, read_lines
-from reader_packages import clean_copy, reader_package
+from common.files import BadFile, Line, read_lines
+from common.reader_packages import clean_copy, reader_package
 
 MAX_TASKS = 1000
 MAX_RESOURCES = 50

@@ -6,14 +6,14 @@ from itertools import permutations
 from random import Random
 from typing import Any
 
-from project_files import Project
-from project_orders import Times, first_overload, handovers
-from turns import taking_turns
+from common.turns import taking_turns
 
 from mcp import (
     Context,
+    CpSatSolver,
     Expr,
     Search,
+    Solver,
     all_of,
     base_search,
     branch,
@@ -28,6 +28,8 @@ from mcp import (
     post,
     primitive,
 )
+from projects.files import Project
+from projects.orders import Times, first_overload, handovers
 
 
 class Model:
@@ -152,3 +154,11 @@ def improve(m: Model, initial: Times) -> Search[Any]:
 
     complete = sequence(m) >> base_search(m.start)
     return taking_turns(m.makespan, initial, near, complete, 1000)
+
+
+def solver_for(name: str) -> str | Solver:
+    """For short rounds, CP-SAT does better without its relaxation and its costlier preparation."""
+    if name != "cpsat":
+        return name
+    off = {"linearization_level": 0, "cp_model_probing_level": 0, "symmetry_level": 0}
+    return CpSatSolver(**off, cp_model_presolve=False)

@@ -3,7 +3,7 @@
 from itertools import dropwhile
 from pathlib import Path
 
-from number_files import Line, is_number, read_lines, warn
+from common.files import Line, is_number, read_lines, warn
 
 
 def read_rows(path: Path) -> list[Line]:

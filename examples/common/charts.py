@@ -1,11 +1,6 @@
-"""Writes a result as a table (.csv) or a chart (.svg)."""
+"""Draws charts in SVG."""
 
-import argparse
-import csv
-import io
-import sys
-from collections.abc import Iterable, Sequence
-from pathlib import Path
+from collections.abc import Sequence
 from typing import NamedTuple
 from xml.etree import ElementTree
 
@@ -18,44 +13,6 @@ class Bar(NamedTuple):
     duration: int
     group: int  # decides its colour
     name: str
-
-
-def add_save_option(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument(
-        "--save", type=_target, metavar="FILE", help="write a chart (.svg) or a table (.csv)"
-    )
-
-
-def _target(text: str) -> Path:
-    """Checked before the search, so that a slip does not cost its result."""
-    path = Path(text)
-    if path.suffix.lower() not in (".csv", ".svg"):
-        raise argparse.ArgumentTypeError(f"{text} must end in .svg or .csv")
-    if path.is_dir() or not path.parent.is_dir():
-        cause = "is a folder" if path.is_dir() else "is in a folder that does not exist"
-        raise argparse.ArgumentTypeError(f"{text} {cause}")
-    return path
-
-
-def refuse_overwriting(options: argparse.Namespace) -> None:
-    paths = [path for path in (options.save, options.file) if path and path.exists()]
-    if len(paths) == 2 and paths[0].samefile(paths[1]):
-        sys.exit(f"--save {options.save} would overwrite the input: choose another name")
-
-
-def save(
-    path: Path, header: Sequence[str], rows: Iterable[Sequence[int]], chart: ElementTree.Element
-) -> None:
-    if path.suffix.lower() == ".svg":
-        text = ElementTree.tostring(chart, encoding="unicode") + "\n"
-    else:
-        csv.writer(table := io.StringIO(), lineterminator="\n").writerows([header, *rows])
-        text = table.getvalue()
-    try:
-        path.write_text(text, encoding="utf-8")
-    except OSError as error:
-        print(text, end="")
-        sys.exit(f"cannot write {path}: {error.strerror}. Its text is printed above.")
 
 
 def canvas(width: int, height: int, title: str) -> ElementTree.Element:

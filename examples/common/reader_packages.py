@@ -1,19 +1,21 @@
 """For the packages that read the usual layouts, which take only the path of a tidy file."""
 
 import importlib
-import sys
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
 
+from common.files import BadFile
+
 
 def reader_package(name: str) -> Any:
     try:
         return importlib.import_module(name)
     except ImportError:
-        sys.exit(f"this example reads its file with the package {name}: run `pip install {name}`")
+        advice = f"run `pip install {name}`"
+        raise BadFile(f"this example reads its file with the package {name}: {advice}") from None
 
 
 @contextmanager

@@ -10,7 +10,7 @@ from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import NamedTuple, TypeVar
 
-from number_files import BadFile, is_number, read_text, warn
+from common.files import BadFile, is_number, read_text, warn
 
 MAX_PLACES = 1000
 MAX_BYTES = 12_000_000

@@ -1,6 +1,6 @@
 """A flexible job shop's model, and a neighbourhood search for it.
 
-Once each task has its machine, what is left is a job shop: so this builds on jobshop_search.py.
+Once each task has its machine, what is left is a job shop: so this builds on job_shops/search.py.
 """
 
 from collections.abc import Collection, Generator, Sequence
@@ -9,11 +9,11 @@ from itertools import pairwise
 from random import Random
 from typing import Any
 
-from flexible_jobshop_dispatch import Plan
-from flexible_jobshop_files import Task, on_machines
-from jobshop_search import Shop, in_window, of_jobs, order_kept, sequence
-from turns import Values, taking_turns
+from common.turns import Values, taking_turns
+from job_shops.search import Shop, in_window, of_jobs, order_kept, sequence
 
+from flexible_shops.files import Task, on_machines
+from flexible_shops.plans import Plan
 from mcp import (
     Context,
     Expr,

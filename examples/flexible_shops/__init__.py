@@ -1,0 +1,1 @@
+"""The parts of flexible_jobshop.py."""

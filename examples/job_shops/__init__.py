@@ -1,0 +1,1 @@
+"""The parts of jobshop.py. A flexible job shop builds on them too."""
