@@ -13,6 +13,8 @@ MAX_DIGITS = 9
 
 # A spreadsheet's errors start with # too, and skipping one would lose a row.
 _COMMENT = re.compile(r"#(?!DIV/0!|N/A\b|NAME\?|NULL!|NUM!|REF!|VALUE!).*|^```.*")
+# A first line such as `sep=;` tells a spreadsheet what stands between the cells.
+_SEPARATOR = re.compile(r"""(?m)\s*"?(?i:sep) ?= ?(\\t|[^\w\n"])[";,\t |]*$""")
 
 
 class BadFile(Exception):
@@ -57,26 +59,54 @@ class Line(NamedTuple):
 
 def read_lines(path: Path) -> list[Line]:
     """The lines that are not blank, in cells. `#` starts a comment."""
-    texts = [_COMMENT.sub("", text) for text in read_text(path).split("\n")]
-    lines = [Line(f"{path}, line {n}", _cells(text)) for n, text in enumerate(texts, 1)]
+    separator, whole = _without_separator_line(_decoded(path, MAX_BYTES))
+    texts = [_COMMENT.sub("", text) for text in whole.split("\n")]
+    lines = [Line(f"{path}, line {n}", _cells(text, separator)) for n, text in enumerate(texts, 1)]
     if not any(is_number(word) for line in lines for word in line.cells):
         raise BadFile(f"{path}, line 1: the file holds no numbers")
     return [line for line in lines if line.words]
 
 
-def _cells(text: str) -> list[str]:
+def read_text(path: Path, max_bytes: int) -> str:
+    """For a layout of words and spaces. If a separator is declared, spaces take its place."""
+    separator, whole = _without_separator_line(_decoded(path, max_bytes))
+    if separator is None:
+        return whole
+    return "\n".join(" ".join(_split(text, separator)) for text in whole.split("\n"))
+
+
+def _without_separator_line(whole: str) -> tuple[str | None, str]:
+    """The declared separator, if any, and the text, whose lines keep their numbers."""
+    if declared := _SEPARATOR.match(whole):
+        rest = "\n" * declared[0].count("\n") + whole[declared.end() :]
+        return declared[1].replace("\\t", "\t"), rest
+    return None, whole
+
+
+def _cells(text: str, separator: str | None) -> list[str]:
     """Splits a line as a spreadsheet saves it, or else at spaces."""
-    # Beside semicolons or tabs, a comma is a decimal point.
-    delimiter = next((d for d in ";\t," if d in text), " ")
-    if delimiter == "\t" and re.search(r",\s|\S +\S", text):  # the tabs only line things up
-        delimiter = "," if "," in text else " "
-    if delimiter == " " or len(text) > csv.field_size_limit():
+    if separator is None or separator not in text:
+        separator = _likely_separator(text)
+    if separator == " ":
         return [word.strip('"') for word in text.split()]
-    [cells] = csv.reader([text], delimiter=delimiter, skipinitialspace=True)
-    return [cell.strip() for cell in cells]
+    return [cell.strip() for cell in _split(text, separator)]
 
 
-def read_text(path: Path, max_bytes: int = MAX_BYTES) -> str:
+def _likely_separator(text: str) -> str:
+    # Beside semicolons or tabs, a comma is a decimal point.
+    separator = next((each for each in ";\t," if each in text), " ")
+    if separator == "\t" and re.search(r",\s|\S +\S", text):  # the tabs only line things up
+        return "," if "," in text else " "
+    return separator
+
+
+def _split(text: str, separator: str) -> list[str]:
+    if '"' not in text or len(text) > csv.field_size_limit():
+        return text.split(separator)
+    return next(csv.reader([text], delimiter=separator, skipinitialspace=True))
+
+
+def _decoded(path: Path, max_bytes: int) -> str:
     """The text, with plain line ends."""
     try:
         with path.open("rb") as file:

@@ -2,7 +2,7 @@
 
 The first line has the numbers of jobs and machines, and maybe the mean number of machines for a
 task. Then each job has a line: how many tasks, and for each of those how many machines can do it,
-followed by so many `machine duration` pairs, with machines from 1.
+followed by so many `machine duration` pairs. The machines may be counted from 0 or from 1.
 
 The package `fjsplib` trusts its input, so the checks are here.
 """
@@ -14,6 +14,7 @@ from typing import NamedTuple
 from common.files import Line, is_number, read_lines
 from common.reader_packages import clean_copy, reader_package
 from job_shops.files import Task as PlacedTask
+from job_shops.machines import first_machine
 
 MAX_TASKS = 2000
 MAX_CHOICES = 20_000  # pairs of a task and a machine
@@ -39,26 +40,34 @@ def read_tasks(path: Path) -> list[Task]:
     jobs, machines = header._replace(cells=header.words[:2]).numbers()
     if not 0 < jobs <= MAX_TASKS:
         raise header.error(f"expected from 1 job to the limit of {MAX_TASKS}, not {jobs}")
+    if not machines:
+        raise header.error("the shop has no machines")
     if len(body) < jobs:
         raise header.error(f"{jobs} jobs are announced, but the file ends after {len(body)}")
     if len(body) > jobs:
         raise body[jobs].error(f"expected the file to end after {jobs} jobs: give each one line")
 
-    rows, count, choices = [], 0, 0
+    named, count, choices = [], 0, 0
     for line in body:
         [announced] = line._replace(cells=line.words[:1]).numbers()
         if (count := count + announced) > MAX_TASKS:
             raise line.error(f"the tasks are more than the limit of {MAX_TASKS}")
         if (choices := choices + (len(line.words) - 1 - announced) // 2) > MAX_CHOICES:
             raise line.error(f"the choices of a machine are more than the limit of {MAX_CHOICES}")
-        rows.append(_checked_job(line, machines))
-    with clean_copy([[jobs, machines], *rows]) as copy:
+        named += [(line, machine) for machine in _machines_of_checked_job(line)]
+    first = first_machine(named, machines, usual=1)
+    with clean_copy([[jobs, machines], *(line.numbers() for line in body)]) as copy:
         shop = fjsplib.read(copy)
-    return [Task(job, dict(pairs)) for job, tasks in enumerate(shop.jobs) for pairs in tasks]
+    # The package has taken 1 from each machine's number.
+    return [
+        Task(job, {machine + 1 - first: duration for machine, duration in pairs})
+        for job, tasks in enumerate(shop.jobs)
+        for pairs in tasks
+    ]
 
 
-def _checked_job(line: Line, machines: int) -> list[int]:
-    row, place = line.numbers(), 1
+def _machines_of_checked_job(line: Line) -> list[int]:
+    row, place, named = line.numbers(), 1, []
     if not row[0]:
         raise line.error("this job has no tasks")
     for task in range(1, row[0] + 1):
@@ -69,9 +78,7 @@ def _checked_job(line: Line, machines: int) -> list[int]:
             raise line.error(f"no machine can do task {task}")
         if len(set(able)) < len(able):
             raise line.error(f"task {task} names a machine twice")
-        for machine in able:
-            if not 1 <= machine <= machines:
-                raise line.error(f"there is no machine {machine}: they are 1 to {machines}")
+        named += able
     if place < len(row):
         raise line.error(f"expected the line to end after {row[0]} tasks")
-    return row
+    return named

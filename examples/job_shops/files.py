@@ -1,7 +1,9 @@
 """Reads a job shop. After any title come the numbers of jobs and machines, and then either:
 
-- a line for each job of `machine duration` pairs, with machines from 0 (JSPLIB and OR-Library), or
-- `Times` and a line for each job, then `Machines` and a line for each job, from 1 (Taillard).
+- a line for each job of `machine duration` pairs (JSPLIB and OR-Library), or
+- `Times` and a line for each job, then `Machines` and a line for each job (Taillard).
+
+The machines may be counted from 0 or from 1.
 """
 
 from itertools import dropwhile
@@ -9,6 +11,8 @@ from pathlib import Path
 from typing import NamedTuple
 
 from common.files import BadFile, Line, is_number, read_lines
+
+from job_shops.machines import first_machine
 
 MAX_TASKS = 2000
 
@@ -42,16 +46,31 @@ def read_tasks(path: Path) -> list[Task]:
         times, routes = body[1 : jobs + 1], _a_line_for_each(jobs, header, body[jobs + 2 :])
         return _from_matrices(times, routes, machines)
     if len(body) == 2 * jobs and all(len(line.words) == machines for line in body):
-        # Taillard's layout with no labels looks much like pairs that an editor has wrapped.
-        for line in body[jobs:]:
-            if sorted(line.numbers()) != list(range(1, machines + 1)):
-                raise line.error(f"after the times, expected each machine from 1 to {machines}")
+        _check_unlabelled(header, body, machines)
         return _from_matrices(body[:jobs], body[jobs:], machines)
     return _from_pairs(_a_line_for_each(jobs, header, body), machines)
 
 
 def _is_label(line: Line, label: str) -> bool:
     return line.words[-1].lower().rstrip(":") == label
+
+
+def _check_unlabelled(header: Line, body: list[Line], machines: int) -> None:
+    """Taillard's layout with no labels looks much like pairs that an editor has wrapped."""
+
+    def is_each_machine(route: list[int]) -> bool:
+        return sorted(route) in (list(range(machines)), list(range(1, machines + 1)))
+
+    for line in body[len(body) // 2 :]:
+        if not is_each_machine(line.numbers()):
+            wanted = f"each machine from 1 to {machines}, or from 0 to {machines - 1}"
+            raise line.error(f"after the times, expected {wanted}")
+    unwrapped = [a.numbers() + b.numbers() for a, b in zip(body[::2], body[1::2], strict=True)]
+    if machines > 1 and all(is_each_machine(pairs[::2]) for pairs in unwrapped):
+        raise header.error(
+            "what follows could be times and then machines, or `machine duration` pairs: "
+            "add the lines `Times` and `Machines`, or give each job one line"
+        )
 
 
 def _a_line_for_each(jobs: int, header: Line, lines: list[Line]) -> list[Line]:
@@ -64,31 +83,24 @@ def _a_line_for_each(jobs: int, header: Line, lines: list[Line]) -> list[Line]:
 
 
 def _from_pairs(lines: list[Line], machines: int) -> list[Task]:
-    tasks = []
-    for job, line in enumerate(lines):
-        numbers = line.numbers()
-        if len(numbers) != 2 * machines:
-            found = len(numbers)
+    for line in lines:
+        if (found := len(line.numbers())) != 2 * machines:
             raise line.error(f"expected {machines} `machine duration` pairs, not {found} numbers")
-        for machine, duration in zip(numbers[::2], numbers[1::2], strict=True):
-            tasks.append(Task(job, _from_zero(line, machine, 0, machines), duration))
-    return tasks
+    times = [line._replace(cells=line.words[1::2]) for line in lines]
+    routes = [line._replace(cells=line.words[::2]) for line in lines]
+    return _from_matrices(times, routes, machines, usual_first=0)
 
 
-def _from_matrices(times: list[Line], routes: list[Line], machines: int) -> list[Task]:
+def _from_matrices(
+    times: list[Line], routes: list[Line], machines: int, usual_first: int = 1
+) -> list[Task]:
     for line in times + routes:
         if len(line.words) != machines:
             raise line.error(f"expected {machines} numbers, not {len(line.words)}")
-    first = 0 if any(0 in route.numbers() for route in routes) else 1
+    named = [(route, machine) for route in routes for machine in route.numbers()]
+    first = first_machine(named, machines, usual_first)
     return [
-        Task(job, _from_zero(route, machine, first, machines), duration)
+        Task(job, machine - first, duration)
         for job, (route, durations) in enumerate(zip(routes, times, strict=True))
         for machine, duration in zip(route.numbers(), durations.numbers(), strict=True)
     ]
-
-
-def _from_zero(line: Line, machine: int, first: int, machines: int) -> int:
-    last = first + machines - 1
-    if machine > last:
-        raise line.error(f"there is no machine {machine}: they are {first} to {last}")
-    return machine - first

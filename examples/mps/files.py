@@ -15,6 +15,7 @@ from common.files import BadFile, read_text, warn
 MAX_BYTES = 50_000_000
 INFINITE = 1e20  # writers say "no bound" with a number from here up
 
+_NUMBER = re.compile(r"(?i)[+-]?((\d+\.?\d*|\.\d+)([ed][+-]?\d+)?|inf|infinity)")
 _FIXED_FIELDS = [(1, 3), (4, 12), (14, 22), (24, 36), (39, 47), (49, 61)]
 _SENSES = {"MAX": True, "MAXIMIZE": True, "MAXIMISE": True}
 _SENSES |= {"MIN": False, "MINIMIZE": False, "MINIMISE": False}
@@ -61,6 +62,8 @@ def read_program(path: Path) -> Program:
             warn(f"{path}: {warning}")
         return program
     number, cause = max(failures, key=lambda failure: failure[0])  # the reading that got further
+    if re.match(r"\s+\*", lines[number - 1]):
+        cause += " (if this line is a comment, put its * in column 1)"
     raise BadFile(f"{path}, line {number}: not a valid MPS file: {cause}")
 
 
@@ -69,8 +72,14 @@ def _fixed_fields(line: str) -> list[str]:
     return fields if " ".join(fields).split() == line.split() else line.split()
 
 
+def _marker(words: list[str]) -> str | None:
+    """INTORG if the line begins the integer columns, and INTEND if it ends them."""
+    last = [word.upper().strip("'\"") for word in words[-2:]]
+    return last[1] if last in (["MARKER", "INTORG"], ["MARKER", "INTEND"]) else None
+
+
 def _number(word: str) -> float:
-    if not re.fullmatch(r"(?i)[+-]?((\d+\.?\d*|\.\d+)([ed][+-]?\d+)?|inf|infinity)", word):
+    if not _NUMBER.fullmatch(word):
         raise _BadLine(f"expected a number such as 1.5 or 2e3, but found {word[:20]!r}")
     number = float(word.lower().replace("d", "e"))  # Fortran writes 2D3
     return copysign(inf, number) if abs(number) >= INFINITE else number
@@ -104,23 +113,39 @@ class _Reader:
         for self.line_number, line in enumerate(lines, 1):
             if comment := re.fullmatch(r"(?i)\s*\*\s*SENSE\s*:\s*(m[a-z]+)\s*", line):  # from PuLP
                 self.sense([comment[1]])
-            if not line.strip() or line.lstrip().startswith("*"):
+            if not line.strip() or line.startswith("*"):
+                continue
+            if self.is_data(section, line):
+                sections[section](self.split(line))
                 continue
             first, *rest = line.split()
             keyword = first.upper()
+            if first.startswith("*"):  # an indented comment, which some writers allow themselves
+                continue
             if keyword == "ENDATA" and not rest:
                 return self.program()
-            if keyword in _UNSUPPORTED and not (rest and line[0].isspace()):
+            if keyword in _UNSUPPORTED:
                 raise _BadLine(f"the section {keyword} is not supported")
-            # A column may be called NAME, and the right-hand side is often called RHS.
             is_in_head = section in ("NAME", "OBJSENSE", "OBJNAME")
-            if keyword in sections and (not rest or is_in_head or keyword == "OBJSENSE"):
+            if keyword in sections and (not rest or is_in_head or keyword.startswith("OBJ")):
                 section = keyword
                 if rest and keyword != "NAME":
                     sections[section](rest)
             else:
                 sections[section](self.split(line))
         raise _BadLine("it ends with no line ENDATA, so it may have been cut short")
+
+    def is_data(self, section: str, line: str) -> bool:
+        """A name, such as *RHS*, may look like a comment or a heading. Its line tells which."""
+        if section == "OBJNAME":
+            return self.objective is None and line[0].isspace() and line.split()[0] != "*"
+        if section not in ("COLUMNS", "RHS", "RANGES"):  # only there does a name begin a line
+            return False
+        first, *rest = line.split()
+        if first.startswith("*"):  # in doubt it is data, so that a slip in it gets a message
+            has_number = any(re.match(r"[+-]?\.?\d", word) for word in rest)
+            return has_number or bool(_marker(rest)) or any(row in self.kinds for row in rest[:1])
+        return bool(rest and (_NUMBER.fullmatch(rest[-1]) or _marker(rest)))
 
     def outside_sections(self, words: list[str]) -> None:
         raise _BadLine(f"expected a section such as ROWS, but found {words[0][:20]!r}")
@@ -144,9 +169,8 @@ class _Reader:
             self.objective = name
 
     def column(self, words: list[str]) -> None:
-        marker = [word.upper().strip("'\"") for word in words[-2:]]
-        if marker in (["MARKER", "INTORG"], ["MARKER", "INTEND"]):
-            self.is_among_integers = marker[1] == "INTORG"
+        if marker := _marker(words):
+            self.is_among_integers = marker == "INTORG"
             return
         entries = self.entries.setdefault(words[0], {})
         self.put(entries, words[1:])

@@ -149,5 +149,8 @@ def _fault_of(project: Project) -> str | None:
     try:
         in_order(tasks)
     except CycleError as error:
-        return "the precedences form a cycle: " + ", ".join(str(i + 1) for i in error.args[1][::-1])
+        cycle = ", ".join(str(i + 1) for i in error.args[1][::-1])
+        if any(len(tasks) - 1 in task.successors for task in tasks):
+            return f"the precedences form a cycle: {cycle}"
+        return f"the precedences form a cycle: {cycle}. Successors must be counted from 1, not 0"
     return None

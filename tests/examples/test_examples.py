@@ -96,7 +96,7 @@ def test_files_as_people_save_them(tmp_path, encoding, newline):
         (jobshop.read_tasks, "2 1\n0 1", "line 1: 2 jobs are announced"),
         (jobshop.read_tasks, "1 1\n0 1\n0 1", "line 3: expected the file to end"),
         (jobshop.read_tasks, "1 2\n0 1 1", "line 2: expected 2 `machine duration` pairs"),
-        (jobshop.read_tasks, "1 1\n1 1", "line 2: there is no machine 1"),
+        (jobshop.read_tasks, "1 1\n2 1", "line 2: there is no machine 2"),
         (jobshop.read_tasks, "1 1\n0 -1", "line 2: .* '-1'"),
         (radiotherapy.read_matrix, "1 2\n\n3", "line 3: expected 2 numbers"),
         (radiotherapy.read_matrix, "1 2.5", "line 1: .* '2.5'"),

@@ -156,6 +156,16 @@ def test_files_as_people_save_them(read, encoding):
     assert read(TEXT.replace("\n", " \r\n\r\n").replace(" ", "\t"), encoding) == SMALL
 
 
+def test_machines_may_be_counted_from_0(read, capsys):
+    assert read("2 2\n2 2 0 3 1 5 1 1 2\n1 1 0 4\n") == read(TEXT) == SMALL
+    assert not capsys.readouterr().err
+
+
+def test_a_file_that_does_not_show_how_it_counts_gets_a_warning(read, capsys):
+    assert read(TEXT.replace("2 2 1.33", "2 3")) == SMALL
+    assert "taken to count them from 1" in capsys.readouterr().err
+
+
 def test_a_file_cut_short_is_refused(read):
     for length in range(len(TEXT) - 1):
         with pytest.raises(BadFile):
@@ -169,7 +179,9 @@ def test_a_file_cut_short_is_refused(read):
         ("1 2\n1 1 1 4 7\n", "line 2: expected the line to end after 1 tasks"),
         ("1 2\n2 1 1 4\n", "line 2: the line ends in task 2 of 2"),
         ("1 2\n1 1 3 4\n", "no machine 3: they are 1 to 2"),
-        ("1 2\n1 1 0 4\n", "no machine 0: they are 1 to 2"),
+        ("1 2\n1 2 0 4 3 4\n", "no machine 3: they are 0 to 1"),
+        ("2 2\n1 1 0 4\n1 1 2 4\n", "line 3: .* machine 2 here, and a machine 0 in .* line 2"),
+        ("1 0\n1 1 0 4\n", "no machines"),
         ("1 2\n1 2 1 4 1 5\n", "names a machine twice"),
         ("1 2\n1 0\n", "no machine can do task 1"),
         ("1 2\n0\n", "no tasks"),

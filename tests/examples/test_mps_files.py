@@ -81,6 +81,48 @@ def test_a_maximum_however_it_is_asked_for(output, saved, text):
     assert "objective 7 is proved optimal" in output("mip", saved(text))
 
 
+EVERY_NAME = """NAME {model}
+OBJNAME
+ {cost}
+ROWS
+ N spare
+ N {cost}
+ L {row}
+COLUMNS
+ {marker} 'MARKER' 'INTORG'
+ {column} {cost} 2 {row} 1
+ {marker} 'MARKER' 'INTEND'
+RHS
+ {side} {row} 4
+RANGES
+ {width} {row} 1
+BOUNDS
+ UP {bounds} {column} 9
+ENDATA
+"""
+PLACES = ["model", "cost", "row", "marker", "column", "side", "width", "bounds"]
+HEADINGS = ["NAME", "OBJSENSE", "OBJNAME", "ROWS", "COLUMNS", "RHS", "BOUNDS", "ENDATA", "SOS"]
+
+
+@pytest.mark.parametrize("name", ["*RHS*", "*x", "**", "#x", "$x", "MARKER", "MAX", "1", *HEADINGS])
+def test_a_name_may_look_like_a_comment_or_a_heading(saved, name):
+    for place in PLACES:
+        names = dict(zip(PLACES, PLACES, strict=True)) | {place: name}
+        expected = ([(names["column"], 0, 9, True, 2)], [(3, 4, [(1, 0)])], 0, False)
+        assert read_program(saved(EVERY_NAME.format(**names))) == expected, place
+
+
+@pytest.mark.parametrize("name", HEADINGS)
+def test_a_column_named_like_a_heading_need_not_be_indented(saved, name):
+    assert read_program(saved(PLAIN.replace("    Y ", f"{name} "))).columns[1].name == name
+
+
+@pytest.mark.parametrize("comment", ["* X CAP 5", "*RHS* CAP 5", "   * a remark", "  *****"])
+def test_a_comment_may_stand_anywhere(saved, comment):
+    expected = read_program(saved(PLAIN))
+    assert read_program(saved(PLAIN.replace("\n", f"\n{comment}\n"))) == expected
+
+
 def test_a_negative_upper_bound_alone_leaves_no_lower_one(output, saved, capsys):
     installed("highs")
     text = "OBJSENSE MAX\n" + PLAIN.replace(" 3\n", "-3\n")
@@ -113,6 +155,8 @@ def test_a_tiny_coefficient_counts_or_the_verdict_says_so(output, saved, coeffic
         (" UP BND       X                    3", " BV BND Z", "line 11: .* no column 'Z'"),
         ("RHS\n", "    X CAP 5\nRHS\n", "line 8: .* second value"),
         ("ENDATA", " UP BND X 9\nENDATA", "line 12: .* already has the bound 3"),
+        ("RHS       CAP", "*RHS*     CUP", "line 9: .* no row 'CUP'"),
+        ("RHS\n", "RHS\n  * Week 1\n", "line 9: .* put its . in column 1"),
         ("ENDATA", "", "cut short"),
         ("ENDATA", "QUADOBJ\n X X 1\nENDATA", "QUADOBJ is not supported"),
         (" UP", " SC", "semi-continuous"),

@@ -1,3 +1,4 @@
+import importlib
 import io
 
 import jobshop
@@ -5,6 +6,7 @@ import numpy as np
 import pytest
 import radiotherapy
 from common.files import BadFile
+from common.optimising import SAMPLES
 
 
 def lines_of(rows, between=" "):
@@ -16,6 +18,8 @@ def layouts(path):
     _, *jobs = [line.split() for line in text.splitlines() if not line.startswith("#")]
     times = lines_of(job[1::2] for job in jobs)
     machines = lines_of([int(m) + 1 for m in job[::2]] for job in jobs)
+    from_0 = lines_of(job[::2] for job in jobs)
+    pairs_from_1 = lines_of([int(n) + (i % 2 == 0) for i, n in enumerate(job)] for job in jobs)
     heading = "Nb of jobs, Nb of Machines, Time seed, Machine seed, Upper bound, Lower bound"
     matrices = f"Times\n{times}Machines\n{machines}"
     return {
@@ -23,6 +27,9 @@ def layouts(path):
         "Taillard": f"{heading}\n 6 6 840612802 1398197754 55 52\n{matrices}",
         "Taillard with no heading": f"6 6\n{matrices}",
         "Taillard with no labels": f"6\t6\n{times}{machines}",
+        "Taillard from 0": f"6 6\nTimes\n{times}Machines\n{from_0}",
+        "Taillard from 0 with no labels": f"6 6\n{times}{from_0}",
+        "pairs from 1": f"6 6\n{pairs_from_1}",
         "CSV": "6,6,,,,,,,,,,\n" + lines_of(jobs, ","),
     }
 
@@ -33,6 +40,38 @@ def test_ft06_in_each_layout(output, data, tmp_path):
         (tmp_path / "in").write_text(text)
         assert jobshop.read_tasks(tmp_path / "in") == jobshop.read_tasks(original), layout
         assert "makespan 55 is proved optimal" in output("jobshop", tmp_path / "in"), layout
+
+
+READERS = [
+    ("workshop.txt", "job_shops.files", "read_tasks", None),
+    ("print_shop.fjs", "flexible_shops.files", "read_tasks", "fjsplib"),
+    ("renovation.rcp", "projects.files", "read_project", "psplib"),
+    ("deliveries.tsp", "tours.files", "read_places", "vrplib"),
+    ("intensities.txt", "radiotherapy", "read_matrix", None),
+    ("bakery.mps", "mps.files", "read_program", None),
+    ("seating.cnf", "sat", "read_formula", "pysat"),
+]
+
+
+@pytest.mark.parametrize(("sample", "module", "function", "package"), READERS)
+def test_every_reader_follows_a_declared_separator(tmp_path, sample, module, function, package):
+    if package:
+        pytest.importorskip(package)
+
+    def read(path):
+        found = getattr(importlib.import_module(module), function)(path)
+        return getattr(found, "clauses", found)
+
+    rows = [line.split() for line in (SAMPLES / sample).read_text().splitlines()]
+    for first_line, between in [
+        *[(f"sep={between}", between) for between in ";,|\t "],
+        *[(line, ";") for line in ('"sep=;"', "SEP=;", "sep=;;;;", "\n sep = ; ")],
+        ("sep=\\t", "\t"),
+        ("sep=;", " "),
+    ]:
+        text = f"{first_line}\n{lines_of(rows, between)}"
+        (tmp_path / "in").write_text(text, encoding="utf-8-sig", newline="\r\n")
+        assert read(tmp_path / "in") == read(SAMPLES / sample), first_line
 
 
 MATRIX = [[2, 5, 3], [4, 0, 10]]
@@ -86,6 +125,9 @@ def test_a_first_row_that_may_be_a_heading_gets_a_warning(tmp_path, capsys):
         (jobshop.read_tasks, "1 2\nTimes\n3 4\n1 2", "line 2: .* `Machines`"),
         (jobshop.read_tasks, "1 2\nTimes\n3 4\nMachines\n1 3", "line 5: there is no machine 3"),
         (jobshop.read_tasks, "1 2\n0 3\n1 4", "line 3: .* each machine from 1 to 2"),
+        (jobshop.read_tasks, "1 2\n0 3\n1 0", "line 1: .* add the lines `Times`"),
+        (jobshop.read_tasks, "2 2\n0 3 1 4\n1 3 2 4", "line 3: .* machine 2 here, and a machine 0"),
+        (jobshop.read_tasks, "sep=;\n1;1\n0;x", "line 3: .* 'x'"),
     ],
 )
 def test_nothing_is_skipped_or_guessed(tmp_path, read, text, message):

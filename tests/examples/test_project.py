@@ -218,6 +218,7 @@ def test_a_file_cut_short_is_never_misread(read, text):
         (PATTERSON.replace("3 2 1 0", "-3 2 1 0"), "line 4: expected a whole number"),
         ("3 0\n1 1 2\n1 1 3\n1 1 1\n", "cycle: 1, 2, 3, 1"),
         ("1 0\n0 1 1\n", "cycle: 1, 1"),
+        ("3 0\n1 1 1\n1 1 2\n1 0\n", "counted from 1, not 0"),
         ("0 0\n", "no tasks"),
         ("1001 1\n", "limit of 1000"),
         ("1 51\n", "limit of 50"),
