@@ -5,6 +5,7 @@ import csv
 import re
 import sys
 from decimal import Decimal
+from itertools import dropwhile
 from pathlib import Path
 from typing import NamedTuple
 
@@ -32,6 +33,7 @@ def is_number(word: str) -> bool:
 class Line(NamedTuple):
     place: str
     cells: list[str]  # in a table, some may be empty
+    separator: str = " "
 
     @property
     def words(self) -> list[str]:
@@ -61,10 +63,25 @@ def read_lines(path: Path) -> list[Line]:
     """The lines that are not blank, in cells. `#` starts a comment."""
     separator, whole = _without_separator_line(_decoded(path, MAX_BYTES))
     texts = [_COMMENT.sub("", text) for text in whole.split("\n")]
-    lines = [Line(f"{path}, line {n}", _cells(text, separator)) for n, text in enumerate(texts, 1)]
+    lines = [_line(f"{path}, line {n}", text, separator) for n, text in enumerate(texts, 1)]
     if not any(is_number(word) for line in lines for word in line.cells):
         raise BadFile(f"{path}, line 1: the file holds no numbers")
     return [line for line in lines if line.words]
+
+
+def without_title(lines: list[Line]) -> list[Line]:
+    """From the first line that begins with a number. If none does, all the lines."""
+    return list(dropwhile(lambda line: not line.words[0][0].isdigit(), lines)) or lines
+
+
+def refuse_gaps(lines: list[Line]) -> None:
+    """Where rows differ in length, an empty cell would shift the numbers after it unnoticed."""
+    rows = [line for line in lines if not line.separator.isspace()]  # tabs may only line things up
+    used = {column for row in rows for column, cell in enumerate(row.cells) if cell}
+    for row in rows:
+        filled = [bool(cell) for column, cell in enumerate(row.cells) if column in used]
+        if filled != sorted(filled, reverse=True):
+            raise row.error("a cell is empty: write 0 if that is meant")
 
 
 def read_text(path: Path, max_bytes: int) -> str:
@@ -83,13 +100,13 @@ def _without_separator_line(whole: str) -> tuple[str | None, str]:
     return None, whole
 
 
-def _cells(text: str, separator: str | None) -> list[str]:
+def _line(place: str, text: str, separator: str | None) -> Line:
     """Splits a line as a spreadsheet saves it, or else at spaces."""
     if separator is None or separator not in text:
         separator = _likely_separator(text)
     if separator == " ":
-        return [word.strip('"') for word in text.split()]
-    return [cell.strip() for cell in _split(text, separator)]
+        return Line(place, [word.strip('"') for word in text.split()])
+    return Line(place, [cell.strip() for cell in _split(text, separator)], separator)
 
 
 def _likely_separator(text: str) -> str:
@@ -131,4 +148,5 @@ def _decoded(path: Path, max_bytes: int) -> str:
         text = data.decode("latin-1" if encoding == "utf-8-sig" else encoding, errors="replace")
     # DOS ends a file in ^Z, and a word processor has its own minus sign.
     text = text.rstrip("\x1a").replace("\ufeff", "").replace("\N{MINUS SIGN}", "-")
+    text = re.sub(r"\x1b\[[0-9;]*m", "", text)  # the colours of text that a terminal showed
     return re.sub(r"\r\n?", "\n", text)

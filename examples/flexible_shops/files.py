@@ -11,7 +11,7 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import NamedTuple
 
-from common.files import Line, is_number, read_lines
+from common.files import Line, is_number, read_lines, refuse_gaps, without_title
 from common.reader_packages import clean_copy, reader_package
 from job_shops.files import Task as PlacedTask
 from job_shops.machines import first_machine
@@ -34,7 +34,8 @@ def on_machines(tasks: Sequence[Task], machine: Sequence[int]) -> list[PlacedTas
 def read_tasks(path: Path) -> list[Task]:
     """The tasks, job by job and in order."""
     fjsplib = reader_package("fjsplib")
-    header, *body = read_lines(path)
+    header, *body = without_title(read_lines(path))
+    refuse_gaps(body)
     if len(header.words) not in (2, 3) or not all(map(is_number, header.words)):
         raise header.error("expected the numbers of jobs and machines, and at most one number more")
     jobs, machines = header._replace(cells=header.words[:2]).numbers()

@@ -11,7 +11,7 @@ from graphlib import CycleError, TopologicalSorter
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from common.files import BadFile, Line, read_lines
+from common.files import BadFile, Line, read_lines, refuse_gaps, without_title
 from common.reader_packages import clean_copy, reader_package
 
 MAX_TASKS = 1000
@@ -53,6 +53,8 @@ def in_order(tasks: list[Task]) -> list[int]:
 
 
 def _from_patterson(psplib: Any, lines: list[Line]) -> Any:
+    lines = without_title(lines)
+    refuse_gaps(lines[2:])
     header = lines[0]
     if len(header.words) != 2 or not header.words[0][0].isdigit():
         wanted = "the numbers of tasks and resources, or PSPLIB's heading PRECEDENCE RELATIONS"

@@ -154,6 +154,7 @@ def test_the_saved_table_and_chart(output, tmp_path):
 def test_files_as_people_save_them(read, encoding):
     assert read(TEXT, encoding) == read(TEXT.replace(" 1.33", ""), encoding) == SMALL
     assert read(TEXT.replace("\n", " \r\n\r\n").replace(" ", "\t"), encoding) == SMALL
+    assert read("Week 7\n" + TEXT.replace(" ", ",,"), encoding) == SMALL
 
 
 def test_machines_may_be_counted_from_0(read, capsys):

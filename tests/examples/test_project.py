@@ -197,6 +197,7 @@ def test_a_project_that_takes_no_time(output, tmp_path):
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16"])
 def test_files_as_people_save_them(read, text, encoding):
     assert read(text, encoding) == SMALL
+    assert read(f"Plan for May\n\x1b[32m{text}\x1b[0m", encoding) == SMALL
     assert read(text.replace("\n", " \r\n\r\n").replace("  ", "\t"), encoding) == SMALL
 
 
@@ -219,6 +220,7 @@ def test_a_file_cut_short_is_never_misread(read, text):
         ("3 0\n1 1 2\n1 1 3\n1 1 1\n", "cycle: 1, 2, 3, 1"),
         ("1 0\n0 1 1\n", "cycle: 1, 1"),
         ("3 0\n1 1 1\n1 1 2\n1 0\n", "counted from 1, not 0"),
+        ("3,1\n5\n,0,2,1,3\n1,1,0\n1,1,0\n", "line 3: a cell is empty"),
         ("0 0\n", "no tasks"),
         ("1001 1\n", "limit of 1000"),
         ("1 51\n", "limit of 50"),
