@@ -8,7 +8,6 @@ import dataclasses
 import gc
 import io
 import os
-import signal
 import sys
 import time
 from collections.abc import Callable, Sequence
@@ -25,6 +24,7 @@ from .flatzinc import read_flatzinc
 from .model import checked
 from .solving import Settings, solve
 from .source import MiniZincError
+from .stopping import Stop
 from .toolchain import drive, register, users_solver_folder
 
 _PASSED_ON = (
@@ -99,28 +99,27 @@ def _settings(options: argparse.Namespace) -> Settings:
     )
 
 
-def _reporting(work: Callable[[], int | None], is_solving: bool = True) -> int:
+def _reporting(work: Callable[[Stop], int | None], is_solving: bool = True) -> int:
     """Run a command: a message and a status for whatever the user can mend, and no traceback."""
-    # MiniZinc and its IDE stop a solver with either signal.
-    previous = signal.signal(signal.SIGTERM, signal.default_int_handler)
     # Collecting the objects of a large model, just before the process ends, takes seconds.
     atexit.unregister(gc.freeze)
     atexit.register(gc.freeze)
-    try:
-        return work() or 0
-    except KeyboardInterrupt:  # before the search began
-        if not is_solving:
-            return 130
-        print("=====UNKNOWN=====")
-    except BrokenPipeError:
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-        return 1
-    except (ValueError, TypeError, ArithmeticError, IndexError, ImportError, OSError) as error:
-        print(f"error: {error}", file=sys.stderr)
-        return 1
-    finally:
-        signal.signal(signal.SIGTERM, previous)
-    return 0
+    stop = Stop()
+    with stop.on_signals():
+        try:
+            try:
+                return work(stop) or 0
+            except KeyboardInterrupt:  # before the search began
+                if not is_solving:
+                    return 130
+                print("=====UNKNOWN=====", flush=True)
+                return 0
+        except BrokenPipeError:
+            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+            return 1
+        except (ValueError, TypeError, ArithmeticError, IndexError, ImportError, OSError) as error:
+            print(f"error: {error}", file=sys.stderr)
+            return 1
 
 
 def fzn_mcp(arguments: Sequence[str] | None = None) -> int:
@@ -141,21 +140,23 @@ def fzn_mcp(arguments: Sequence[str] | None = None) -> int:
     if options.deadline is not None:
         settings = dataclasses.replace(settings, deadline=options.deadline)
 
-    def work() -> None:
+    def work(stop: Stop) -> None:
         if options.remove:
             options.remove.unlink()
-        _solve_flatzinc(options.file, settings, options.compiled_from)
+        _solve_flatzinc(options.file, settings, stop, options.compiled_from)
 
     return _reporting(work)
 
 
-def _solve_flatzinc(path: Path, settings: Settings, compiled_from: str | None = None) -> None:
+def _solve_flatzinc(
+    path: Path, settings: Settings, stop: Stop, compiled_from: str | None = None
+) -> None:
     with at_deadline(settings.deadline):
-        flatzinc = checked(read_flatzinc(path, compiled_from))
-    solve(flatzinc, settings, sys.stdout)
+        flatzinc = stop.interruptible(lambda: checked(read_flatzinc(path, compiled_from)))
+    solve(flatzinc, settings, sys.stdout, stop)
 
 
-def _solve(options: argparse.Namespace) -> int:
+def _solve(options: argparse.Namespace, stop: Stop) -> int:
     tree = options.tree
     if tree and not (tree.suffix.lower() == ".html" and tree.parent.is_dir()):
         raise MiniZincError(
@@ -165,7 +166,7 @@ def _solve(options: argparse.Namespace) -> int:
     if options.model.suffix.lower() == ".fzn":
         if options.data or options.defines:
             raise MiniZincError("a FlatZinc file takes no data")
-        _solve_flatzinc(options.model, settings)
+        _solve_flatzinc(options.model, settings, stop)
         return 0
     given = {name: getattr(options, name) for name in _PASSED_ON}
     given |= {"compiled_from": options.model, "deadline": settings.deadline}
@@ -178,7 +179,9 @@ def _solve(options: argparse.Namespace) -> int:
     # It holds back all but the last solution of an optimisation, unless it is told.
     prints_each = settings.intermediate or settings.most_solutions
     own = ["-a"] if settings.all_solutions else ["-i"] if prints_each else []
-    return drive([options.model, *options.data], options.defines, own, ours, settings.deadline)
+    return drive(
+        [options.model, *options.data], options.defines, own, ours, settings.deadline, stop
+    )
 
 
 def _precompile(model: Path) -> None:
@@ -228,10 +231,11 @@ def monadic_cp(arguments: Sequence[str] | None = None) -> int:
         options.data += map(Path, rest)  # data files after a flag
     elif rest:
         parser.error(f"unrecognized arguments: {' '.join(rest)}")
-    work: dict[str, Callable[[], int | None]] = {
-        "solve": lambda: _solve(options),
+    if options.command == "solve":
+        return _reporting(lambda stop: _solve(options, stop))
+    work: dict[str, Callable[[], None]] = {
         "precompile": lambda: _precompile(options.model),
         "solvers": _list_solvers,
         "register": lambda: print(f"wrote {register(options.dir or users_solver_folder())}"),
     }
-    return _reporting(work[options.command], is_solving=options.command == "solve")
+    return _reporting(lambda stop: stop.interruptible(work[options.command]), is_solving=False)

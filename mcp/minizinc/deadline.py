@@ -4,23 +4,32 @@ from __future__ import annotations
 
 import _thread
 import contextlib
+import math
 import signal
 import sys
 import threading
 import time
 from collections.abc import Callable, Iterator
 
+from .stopping import may_handle_signals
+
 _LONGEST_WAIT = 1_000_000  # seconds: not every system's timer counts further
 
 
-def _interrupt() -> None:
+def _signal_the_command() -> None:
     _thread.interrupt_main(signal.SIGTERM)  # which our commands take for Ctrl-C
 
 
 @contextlib.contextmanager
-def at_deadline(deadline: float | None, stop: Callable[[], object] = _interrupt) -> Iterator[None]:
-    """Calls `stop` if the block is still running when `time.monotonic()` reaches the deadline."""
-    if deadline is None or (wait := max(deadline - time.monotonic(), 1e-6)) > _LONGEST_WAIT:
+def at_deadline(
+    deadline: float | None, stop: Callable[[], object] = _signal_the_command
+) -> Iterator[None]:
+    """Calls `stop` if the block is still running when `time.monotonic()` reaches the deadline.
+
+    Off the main thread it does nothing, since the signal would stop someone else's work.
+    """
+    wait = math.inf if deadline is None else max(deadline - time.monotonic(), 1e-6)
+    if wait > _LONGEST_WAIT or not may_handle_signals():
         yield
     elif sys.platform == "win32":
         timer = threading.Timer(wait, stop)

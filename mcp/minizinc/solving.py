@@ -10,6 +10,7 @@ import time
 import warnings
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 from typing import Any, TextIO, TypeVar
 
@@ -22,6 +23,7 @@ from .annotations import words_in
 from .deadline import at_deadline
 from .flatzinc import Declared, FlatZinc, IntSet, Output
 from .source import MiniZincError
+from .stopping import Stop
 from .strategy import Strategy, says_how_to_search
 
 A = TypeVar("A")
@@ -44,8 +46,8 @@ class Settings:
     tree: Path | None = None
 
 
-def solve(flatzinc: FlatZinc, settings: Settings, out: TextIO) -> None:
-    solving = _Solving(flatzinc, settings, out)
+def solve(flatzinc: FlatZinc, settings: Settings, out: TextIO, stop: Stop) -> None:
+    solving = _Solving(flatzinc, settings, out, stop)
     with warnings.catch_warnings():
         warnings.showwarning = solving.warn  # type: ignore[assignment]
         try:
@@ -111,17 +113,22 @@ class _Printer:
             self.newest, self.ends_on_newest = digest, True
             if may_start_again:
                 self.printed.add(digest)
+        self.found += 1
         if self.prints_each:
-            self.found += 1  # first, so that no interrupt can put UNKNOWN after a solution
             self.write(lines)
         else:
             self.held_back = lines
-            self.found += 1
+
+    def release(self) -> None:
+        """Prints the solution that is held back, once, even if a signal calls this meanwhile."""
+        lines, self.held_back = self.held_back, []
+        if lines:
+            self.write(lines)
 
 
 class _Solving:
-    def __init__(self, flatzinc: FlatZinc, settings: Settings, out: TextIO) -> None:
-        self.flatzinc, self.settings = flatzinc, settings
+    def __init__(self, flatzinc: FlatZinc, settings: Settings, out: TextIO, stop: Stop) -> None:
+        self.flatzinc, self.settings, self.stop = flatzinc, settings, stop
         self.engines = _engines(settings.engine)
         prints_each = settings.all_solutions or settings.intermediate or settings.most_solutions
         prints_each = prints_each or "pareto" in words_in(flatzinc.annotations)  # the whole front
@@ -150,12 +157,13 @@ class _Solving:
 
     def run(self) -> None:
         is_proved = False
-        # An interrupt also ends a long step that does not poll. But workers must end in order.
-        deadline = self.settings.deadline if self.settings.workers == 1 else None
-        with contextlib.suppress(KeyboardInterrupt), at_deadline(deadline):
-            is_proved = self.on_each_engine(self.search)
+        try:
+            with contextlib.suppress(KeyboardInterrupt), at_deadline(self.settings.deadline):
+                is_proved = self.on_each_engine(self.search)
+        finally:  # not even an error may lose the best solution so far
+            self.printer.release()
         if self.printer.found:
-            self.printer.write(self.printer.held_back + ["=========="] * is_proved)
+            self.printer.write(["=========="] * is_proved)
         else:
             self.printer.write(["=====UNSATISFIABLE=====" if is_proved else "=====UNKNOWN====="])
         if self.latest_run is not None and self.settings.statistics:
@@ -163,7 +171,9 @@ class _Solving:
                 _statistics(self.latest_run, len(self.flatzinc.variables), self.bound())
             )
         if self.latest_run is not None and self.settings.tree:
-            self.on_each_engine(self.save_tree)
+            self.stop.is_requested = False  # it takes another signal to give up the tree too
+            with contextlib.suppress(KeyboardInterrupt):
+                self.on_each_engine(self.save_tree)
 
     def on_each_engine(self, work: Callable[[], A]) -> A:
         while True:
@@ -182,10 +192,16 @@ class _Solving:
     def search(self) -> bool:
         """Offers each solution to the printer. Returns whether it proved that there is no other."""
         settings, printer = self.settings, self.printer
-        strategy = self.strategy()
+        strategy = self.stop.interruptible(self.strategy)
         runs_to_its_end = self.flatzinc.goal != "satisfy" or strategy.is_custom
         wants_one = not (runs_to_its_end or settings.all_solutions or settings.most_solutions)
-        with self.start(strategy, progress=settings.progress, **self.options()) as run:
+        run = self.start(strategy, progress=settings.progress, **self.options())
+
+        def close_and_print() -> None:
+            run.close()
+            printer.release()  # now: MiniZinc kills a solver that takes 0.4 s to end
+
+        with run, self.stop.by(close_and_print):
             self.latest_run, self.latest_strategy = run, strategy
             for values in run:
                 known = dict(zip(strategy.shown, values, strict=True))
@@ -225,7 +241,8 @@ class _Solving:
         assert self.latest_run is not None and self.settings.tree
         again, nodes = self.strategy(), max(min(self.latest_run.stats.nodes, TREE_NODES), 1)
         options = self.options() | ({"time_limit": None} if nodes > 1 else {})
-        trace(again.search, again.interpreter, nodes, **options).save(self.settings.tree)
+        draw = partial(trace, again.search, again.interpreter, nodes, **options)
+        self.stop.interruptible(draw).save(self.settings.tree)
 
 
 def _assignment(output: Output, known: Mapping[Declared, int]) -> str:

@@ -12,13 +12,14 @@ import subprocess
 import sys
 import sysconfig
 import tempfile
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from .deadline import at_deadline
 from .flatzinc import FlatZinc, Output, read_flatzinc
 from .source import MiniZincError
+from .stopping import Stop
 
 if TYPE_CHECKING:
     from .copies import Copies
@@ -105,19 +106,14 @@ class _Job:
         return done.stdout, messages
 
 
-@contextlib.contextmanager
-def _job(files: Sequence[Path], defines: Sequence[str], executable: str) -> Iterator[_Job]:
-    with tempfile.TemporaryDirectory() as folder:
-        yield _Job(files, defines, Path(folder).resolve(), executable)
-
-
 def flatten(files: Sequence[Path], defines: Sequence[str]) -> FlatZinc:
     """A model with its data. Each free variable is an output, under its own name.
 
     FlatZinc loses the names of some variables, and of most arrays since MiniZinc 2.7.8. So we add
     a constraint on each, which shows what has become of it, and take those out again.
     """
-    with _job(files, defines, sys.executable) as job:
+    with tempfile.TemporaryDirectory() as folder:
+        job = _Job(files, defines, Path(folder).resolve(), sys.executable)
         interface = json.loads(job.run("--model-interface-only", "--output-mode", "dzn")[0])
         types = {
             name: kind
@@ -160,15 +156,17 @@ def drive(
     own: Sequence[str],
     ours: Sequence[str],
     deadline: float | None,
+    stop: Stop,
 ) -> int:
     """Have `minizinc`, with its `own` flags, run fzn-mcp with `ours`. Returns the exit status.
 
     Printing through `minizinc --ozn-file` would save a process, but it gets optional variables
     and enums wrong. Raises `KeyboardInterrupt` if it is stopped before fzn-mcp has started.
     """
-    with contextlib.ExitStack() as stack:
+    with tempfile.TemporaryDirectory() as name:
         with at_deadline(deadline):
-            job = stack.enter_context(_job(files, defines, _executable()))
+            folder = Path(name).resolve()
+            job = stop.interruptible(lambda: _Job(files, defines, folder, _executable()))
         # In a file, since minizinc takes some flags for its own.
         flags, unstarted = job.folder / "flags", job.folder / "unstarted"
         flags.write_bytes(b"\n".join(map(os.fsencode, [*ours, f"--remove={unstarted}"])))
@@ -181,7 +179,7 @@ def drive(
             start_new_session=True,  # so that it hears Ctrl-C once, from us: twice would kill it
         )
         with process:
-            return _Supervisor(process, unstarted).wait(job.copies, deadline)
+            return _Supervisor(process, unstarted).wait(job.copies, deadline, stop)
 
 
 class _Supervisor:
@@ -201,21 +199,21 @@ class _Supervisor:
             self.was_killed = True
             self.process.kill()
 
-    def wait(self, copies: Copies, deadline: float | None) -> int:
+    def interrupt(self) -> None:
+        if not self.was_interrupted:
+            self.was_interrupted = True  # which it reports as a failure
+            self.kill_if_unstarted()
+            if sys.platform != "win32":  # there, the console has told it already
+                self.process.send_signal(signal.SIGINT)
+
+    def wait(self, copies: Copies, deadline: float | None, stop: Stop) -> int:
         assert self.process.stderr is not None
         decode = codecs.getincrementaldecoder("utf-8")("replace").decode
-        with at_deadline(deadline, self.kill_if_unstarted):
-            while self.process.returncode is None:
-                try:
-                    while chunk := os.read(self.process.stderr.fileno(), 1 << 20):
-                        sys.stderr.write(copies.renamed(decode(chunk)))
-                        sys.stderr.flush()
-                    self.process.wait()
-                except KeyboardInterrupt:
-                    self.was_interrupted = True  # which it reports as a failure
-                    self.kill_if_unstarted()
-                    if sys.platform != "win32":  # there, the console has told it already
-                        self.process.send_signal(signal.SIGINT)
+        with stop.by(self.interrupt), at_deadline(deadline, self.kill_if_unstarted):
+            while chunk := os.read(self.process.stderr.fileno(), 1 << 20):
+                sys.stderr.write(copies.renamed(decode(chunk)))
+                sys.stderr.flush()
+            self.process.wait()
         if self.was_killed and self.process.returncode:
             raise KeyboardInterrupt
         return int(self.process.returncode != 0 and not self.was_interrupted)

@@ -1,7 +1,6 @@
 import itertools
 import os
 import shutil
-import signal
 import subprocess
 import sys
 
@@ -12,6 +11,7 @@ from mcp.minizinc import MiniZincError, load
 from mcp.minizinc.commands import monadic_cp
 
 from ..test_installation import ROOT, copy_source
+from .test_flatzinc import either_signal
 from .test_models import EXAMPLES
 
 
@@ -99,10 +99,11 @@ def test_the_whole_toolchain_from_a_wheel(minizinc, installed):
     assert output(installed("python", "-c", script)) == "[0, 1, 4, 9, 11]\n"
 
 
-def test_ctrl_c_on_a_terminal_still_prints_a_solution(minizinc, installed):
+@either_signal
+def test_a_signal_to_every_process_ends_with_no_proof(minizinc, installed, number):
     process = installed("monadic-cp", "solve", "golomb.mzn", "-D", "n = 14", "-a")
     assert process.stdout.readline().startswith("length")
-    os.killpg(process.pid, signal.SIGINT)
+    os.killpg(process.pid, number)
     assert "==========" not in output(process)
 
 

@@ -1,8 +1,14 @@
-import _thread
-import threading
+import os
+import signal
+import subprocess
+import sys
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
 from random import Random
 
 import pytest
+
+from mcp.minizinc.solving import _Printer
 
 TWO = "var 1..3: x :: output_var; var 1..3: y :: output_var; constraint int_lt(x, y);\n"
 NAMES = [f"p{i}" for i in range(30)]
@@ -126,12 +132,71 @@ def test_a_time_limit_gives_the_best_so_far_and_no_proof(fzn, solver):
     assert fzn(hopeless, "-t", 100, "--engine", solver).out == "=====UNKNOWN=====\n"
 
 
-def test_ctrl_c_gives_the_best_so_far(fzn, solver):
-    threading.Timer(1, _thread.interrupt_main).start()
-    assert fzn(f"{HARD} solve minimize top;", "--engine", solver)[:2] == (
-        0,
-        "top = 30;\n----------\n",
-    )
+either_signal = pytest.mark.parametrize(
+    "number", [signal.SIGINT, signal.SIGTERM], ids=["Ctrl-C", "SIGTERM"]
+)
+
+# The command, which also says when it has found a solution that it holds back.
+TELLING = """
+import sys
+from mcp.minizinc import commands, solving
+offer = solving._Printer.offer
+def telling(*arguments, **options):
+    offer(*arguments, **options)
+    print("found", file=sys.stderr)
+solving._Printer.offer = telling
+sys.exit(commands.fzn_mcp())
+"""
+
+
+@contextmanager
+def started(*arguments):
+    command = [sys.executable, "-c", TELLING, *map(str, arguments)]
+    pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
+    with subprocess.Popen(command, start_new_session=True, **pipes) as process:
+        try:
+            yield process
+        finally:
+            process.kill()
+
+
+@either_signal
+def test_a_signal_gives_the_best_so_far(tmp_path, solver, number):
+    (tmp_path / "hard.fzn").write_text(f"{HARD} solve minimize top;")
+    with started(tmp_path / "hard.fzn", "--engine", solver) as process:
+        assert process.stderr.readline() == "found\n"
+        process.send_signal(number)
+        assert process.communicate() == ("top = 30;\n----------\n", "")
+    assert process.returncode == 0
+
+
+@either_signal
+def test_a_signal_ends_the_reading_of_a_file(tmp_path, number):
+    os.mkfifo(endless := tmp_path / "endless.fzn")
+    with started(endless) as process, endless.open("w"):
+        process.send_signal(number)
+        assert process.communicate() == ("=====UNKNOWN=====\n", "")
+    assert process.returncode == 0
+
+
+@either_signal
+@pytest.mark.parametrize(
+    ("flags", "found", "verdict"), [([], ["23"], "=" * 10), (["-i"], ["12"], "")]
+)
+def test_a_signal_in_every_write_loses_nothing(fzn, monkeypatch, number, flags, found, verdict):
+    write = _Printer.write
+    monkeypatch.setattr(_Printer, "write", lambda *a: (signal.raise_signal(number), write(*a)))
+    search = "int_search([x, y], input_order, indomain_min, complete)"
+    printed = fzn(f"{TWO} solve :: {search} maximize x;", *flags)
+    assert (printed.status, pairs(printed), printed.verdict) == (0, found, verdict)
+    assert signal.getsignal(signal.SIGINT) is signal.default_int_handler
+    assert signal.getsignal(signal.SIGTERM) is signal.SIG_DFL
+
+
+def test_the_command_runs_off_the_main_thread(fzn):
+    with ThreadPoolExecutor() as thread:
+        printed = thread.submit(fzn, f"{TWO} solve maximize x;", "-t", 600_000).result()
+    assert (pairs(printed), printed.verdict) == (["23"], "=" * 10)
 
 
 def test_integers_beyond_gecode_fall_back_on_the_built_in_solver(fzn):

@@ -1,15 +1,13 @@
 """The flag -p, against the same command on one core."""
 
 import os
-import signal
-import subprocess
 import sys
 
 import pytest
 
 from mcp.distributed.pool import Pool
 
-from .test_flatzinc import HARD, TWO, pairs
+from .test_flatzinc import HARD, TWO, either_signal, pairs, started
 from .test_models import MODELS
 from .test_precompiler import BITS
 
@@ -50,13 +48,12 @@ def test_it_says_when_it_stays_on_one_core(fzn, mzn, monkeypatch):
     assert pairs(printed) == ["12"] and 'needs loky: run `pip install ".[parallel]"`' in printed.err
 
 
-def test_ctrl_c_on_a_terminal_ends_quietly_with_no_proof(tmp_path):
+@either_signal
+@pytest.mark.parametrize("flags", [[], ["-a"]])
+def test_a_signal_to_every_process_ends_quietly_with_no_proof(tmp_path, number, flags):
     (tmp_path / "hard.fzn").write_text(f"{HARD} solve minimize top;")
-    program = "import sys; from mcp.minizinc.commands import fzn_mcp; sys.exit(fzn_mcp())"
-    command = [sys.executable, "-c", program, tmp_path / "hard.fzn", "-a", "-p", "2"]
-    pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
-    with subprocess.Popen(command, start_new_session=True, **pipes) as process:
-        assert process.stdout.readline() == "top = 30;\n"
-        os.killpg(process.pid, signal.SIGINT)
-        assert (process.stdout.read(), process.stderr.read()) == ("----------\n", "")
+    with started(tmp_path / "hard.fzn", "-p", 2, *flags) as process:
+        assert process.stderr.readline() == "found\n"
+        os.killpg(process.pid, number)
+        assert process.communicate() == ("top = 30;\n----------\n", "")
     assert process.returncode == 0
