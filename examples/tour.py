@@ -5,10 +5,12 @@ python examples/tour.py [FILE] [--time-limit 10] [--save chart.svg]
 The file is in the layout of TSPLIB: see tours/files.py. The search is in tours/search.py.
 """
 
+from functools import partial
+
 from common.optimising import Problem, main_for
 from tours.files import Distances, Places
 from tours.files import read_places as read_places
-from tours.insertion import first_tour
+from tours.first_tours import first_tours
 from tours.search import improve, trip
 from tours.visits import Tour, as_chart, as_table, as_text
 from tours.visits import length_of as length_of
@@ -20,7 +22,7 @@ def shorter_tours(
     distances: Distances, solver: str = "fd", first: Tour | None = None
 ) -> Search[Tour]:
     """Yields shorter and shorter tours, each as its places in visiting order from place 0."""
-    first = first or first_tour(distances)
+    first = first or min(first_tours(distances), key=partial(length_of, distances))
     model = trip(distances, length_of(distances, first), solver)
     search = model >> (lambda m: improve(m, first))
     return search.map(lambda tour: tour[tour.index(0) :] + tour[: tour.index(0)])
@@ -30,7 +32,7 @@ TOUR = Problem[Places, Tour](
     description="Find the shortest tour of some places.",
     sample="deliveries.tsp",
     read=read_places,
-    first_solutions=lambda places: [first_tour(places.distances)],
+    first_solutions=lambda places: first_tours(places.distances),
     search=lambda places, solver, first: shorter_tours(places.distances, solver, first),
     solvers=("gecode", "cpsat", "fd"),
     cost_name="length",

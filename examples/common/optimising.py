@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import Generic, TypeVar
 from xml.etree.ElementTree import Element
 
-from common.options import add_run_options, best_installed, count, parse_options, run_options
+from common.options import add_run_options, best_installed, count, run_options
 from common.reporting import verdict
 from common.saving import Table, add_save_option, as_csv, as_svg, refuse_overwriting, save
 from common.stopping import Stop, Stopped, stoppable
@@ -54,8 +54,10 @@ def main_for(problem: Problem[Instance, Solution]) -> Callable[[], None]:
 
 
 def _optimise(problem: Problem[Instance, Solution], stop: Stop) -> None:
-    options = parse_options(_parser(problem), stop)
+    options = _parser(problem).parse_args()
     refuse_overwriting(options)
+    options.solver = options.solver or best_installed(problem.solvers)
+    stop.set_time_limit(options.time_limit)
     instance = stop.prepare(lambda: problem.read(options.file))
     optimisation = _Optimisation(problem, instance, options, stop)
     try:
@@ -116,8 +118,7 @@ class _Optimisation(Generic[Instance, Solution]):
         return is_better
 
     def new_run(self) -> Run[Solution]:
-        problem, options = self.problem, self.options
-        solver = options.solver or best_installed(problem.solvers)
+        problem, options, solver = self.problem, self.options, self.options.solver
         if options.search == "lns":
             search = problem.search(self.instance, solver, self.best[0] if self.best else None)
         else:

@@ -14,7 +14,7 @@ from mcp import Run
 
 A = TypeVar("A")
 
-# Even the shortest time limit leaves so many seconds to read a file and find a first solution.
+# Even the shortest time limit leaves so many seconds for a file, and for a first solution.
 LEAST_PREPARATION = 0.5
 
 
