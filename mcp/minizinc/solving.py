@@ -200,6 +200,10 @@ class _Solving:
         def close_and_print() -> None:
             run.close()
             printer.release()  # now: MiniZinc kills a solver that takes 0.4 s to end
+            is_late = self.options()["time_limit"] == 0
+            # With nothing to lose, the time limit also ends a long step that does not poll.
+            if is_late and not run.stats.solutions and settings.workers == 1:
+                raise KeyboardInterrupt
 
         with run, self.stop.by(close_and_print):
             self.latest_run, self.latest_strategy = run, strategy
