@@ -74,8 +74,10 @@ from .strategies.distinct import distinct
 from .strategies.free_search import free_search
 from .strategies.lexicographic import lexicographic
 from .strategies.lns import lns
+from .strategies.local_search import local_search
 from .strategies.pareto import pareto
 from .strategies.restarts import geom_restart, luby_restart
+from .strategies.turns import taking_turns
 from .strategies.visit_once import visit_once
 from .strategies.warm_start import warm_start
 from .transformers.and_ import and_
@@ -127,7 +129,7 @@ __all__ = [
     "limit", "once", "exh_once", "dbs", "hotstart", "for_", "lds", "iterative_restart",
     "iterative_deepening", "geom_restart", "luby_restart", "restart_flip",
     "bab", "minimize", "maximize", "restart_bab", "probe", "dicho", "lns",
-    "warm_start", "lexicographic", "pareto", "visit_once",
+    "warm_start", "lexicographic", "pareto", "visit_once", "local_search", "taking_turns",
     # Interpreters
     "dfs", "bfs", "best_first", "beam", "parallel", "race", "Run", "Stats", "trace", "Trace",
     # Extending

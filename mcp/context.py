@@ -42,6 +42,18 @@ class Incumbent(NamedTuple):
     cost: float
     values: Mapping[int, int]
     """Those of the integer variables that it fixed, by the `index` of each."""
+    note: Any
+    """The note that its branch had under the key "shared", or None."""
+
+
+class ModelConstraint(NamedTuple):
+    """A constraint that has been posted. A conjunction counts as its parts."""
+
+    name: str
+    """The function or operator that made it, such as "no_overlap" or "<="."""
+    arguments: tuple[Any, ...]
+    """All that it was called with, in that order. A list of terms is a list."""
+    expression: Expr
 
 
 class Context(Node, Protocol):
@@ -60,6 +72,9 @@ class Context(Node, Protocol):
     def post(self, c: Constraint) -> None:
         """Add a constraint. It is propagated when the solver is next consulted."""
 
+    def post_values(self, xs: tuple[Term, ...], values: Sequence[float | None]) -> None:
+        """Post `x == value` for each value that is not None, far faster than `post` would."""
+
     def post_flats(self, flats: Iterable[Flat]) -> None:
         """Add constraints in the solver's own language, over the `index` of each variable."""
 
@@ -73,6 +88,9 @@ class Context(Node, Protocol):
 
     def cheap_to_bound(self, e: Term) -> Term:
         """A term equal to `e` that is cheap to bound again and again: a variable, if that helps."""
+
+    def constraints(self) -> list[ModelConstraint]:
+        """Those that `post` has added on the way to this node, oldest first."""
 
     # The objective
 
@@ -156,6 +174,14 @@ class Context(Node, Protocol):
     @property
     def hints(self) -> dict[Any, Any]:
         """The same notes, for a heuristic. Under `parallel` each worker then keeps its own."""
+
+    @property
+    def published(self) -> dict[str, Any]:
+        """Notes that last for the whole run, and that the user can read as `run.published`."""
+
+    @property
+    def share_of_time(self) -> float | None:
+        """How much of the run's time limit has passed, from 0 to 1. None if it has no limit."""
 
     @property
     def is_ranked(self) -> bool:

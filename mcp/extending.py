@@ -4,7 +4,7 @@ These names are public, but `from mcp import *` leaves them out.
 """
 
 from .combinator import curried_combinator
-from .context import Capabilities, Incumbent
+from .context import Capabilities, Incumbent, ModelConstraint
 from .expressions.arguments import Terms
 from .expressions.contents import reads, variables_in
 from .expressions.terms import Constraint, Term, TermLike, term
@@ -17,7 +17,7 @@ __all__ = [
     # Transformers
     "Declaration", "Detour",
     # Primitives
-    "Capabilities", "Incumbent", "SolverSearch", "Answer",
+    "Capabilities", "Incumbent", "ModelConstraint", "SolverSearch", "Answer",
     # Reading arguments
     "curried_combinator", "term", "Terms", "reads", "variables_in",
     # Types for annotations

@@ -7,7 +7,8 @@ import numbers
 import threading
 import time
 import weakref
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
+from types import MappingProxyType
 from typing import Any, Generic, Protocol, Self, TypedDict, TypeVar, Unpack, cast, overload
 
 from returns.maybe import Maybe, Nothing, Some
@@ -164,6 +165,11 @@ class Run(Generic[A_co]):
             return Stats()
         seconds = (self._paused or time.monotonic()) - self._engine.started
         return dataclasses.replace(self._engine.stats(), seconds=seconds)
+
+    @property
+    def published(self) -> Mapping[str, Any]:
+        """What the search has to tell of itself, such as how its neighbourhoods have done."""
+        return MappingProxyType(self._engine.published)
 
     @property
     def code(self) -> str:

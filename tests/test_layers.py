@@ -8,6 +8,7 @@ import pytest
 
 import mcp
 import mcp.extending
+import mcp.neighbourhoods
 from mcp.interpreters.loop import Loop
 from mcp.interpreters.node import TreeNode
 from mcp.interpreters.scopes import Scope
@@ -42,7 +43,15 @@ LAYERS = [
 ]
 HEIGHTS = {part: height for height, layer in enumerate(LAYERS) for part in layer}
 KERNEL = ("monad", "generators", "protocol", "context", "transformers", "interpreters")
-USERS_OF_THE_EDGE = ("transformers", "primitives", "strategies", "view", "laws", "minizinc")
+USERS_OF_THE_EDGE = (
+    "transformers",
+    "primitives",
+    "strategies",
+    "neighbourhoods",
+    "view",
+    "laws",
+    "minizinc",
+)
 
 PRIVATE_NAMES_IN_USE = {
     # The cell behind `let` is private, so that a parallel run sees every write.
@@ -130,6 +139,7 @@ def imported_by(part):
     return {name for a, b, name in imports() if a[0] == part != b[0]} - {
         *mcp.__all__,
         *mcp.extending.__all__,
+        *mcp.neighbourhoods.__all__,
     }
 
 

@@ -79,7 +79,7 @@ def parser_of(command):
 
 
 def described():
-    for module in ("mcp", "mcp.extending", "mcp.laws", "mcp.minizinc"):
+    for module in ("mcp", "mcp.extending", "mcp.neighbourhoods", "mcp.laws", "mcp.minizinc"):
         yield from names(module)
     for command in (monadic_cp, fzn_mcp):
         yield from flags(parser_of(command))

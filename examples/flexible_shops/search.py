@@ -9,7 +9,6 @@ from itertools import pairwise
 from random import Random
 from typing import Any
 
-from common.turns import Values, taking_turns
 from job_shops.search import Shop, in_window, of_jobs, order_kept, sequence
 
 from flexible_shops.files import Task, on_machines
@@ -30,7 +29,10 @@ from mcp import (
     post,
     primitive,
     pure,
+    taking_turns,
 )
+
+Values = Sequence[int]
 
 
 class FlexibleShop:

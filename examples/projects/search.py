@@ -6,8 +6,6 @@ from itertools import permutations
 from random import Random
 from typing import Any
 
-from common.turns import taking_turns
-
 from mcp import (
     Context,
     CpSatSolver,
@@ -27,6 +25,7 @@ from mcp import (
     lns,
     post,
     primitive,
+    taking_turns,
 )
 from projects.files import Project
 from projects.orders import Times, first_overload, handovers

@@ -61,6 +61,7 @@ class _LapReport(NamedTuple):
     remote_error: RemoteError | None
     standing: _Standing | None
     best: Best | None
+    published: bytes
 
 
 class _Lap(NamedTuple):
@@ -142,6 +143,7 @@ class _Runner(CompilingLoop[TreeNode]):
             remote_error,
             self.standing(),
             self.sharing.best if self.sharing else None,
+            pack(self.published, "what a strategy has published"),
         )
 
     def standing(self) -> _Standing | None:
@@ -263,6 +265,8 @@ class Referee(Engine):
         self.unread += [found for found in solutions if self.is_news(entrant, found)]
         note_scores(self, solutions)
         entrant.standing = report.standing
+        for key, note in unpack(report.published, "what a strategy has published").items():
+            self.published[f"strategy {self.entrants.index(entrant)}: {key}"] = note
         if self.shared and report.best:
             self.shared = self.shared.joined(report.best)
         if not report.is_finished:

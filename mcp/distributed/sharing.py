@@ -18,6 +18,7 @@ from ..interpreters.node import TreeNode
 from ..interpreters.objectives import Goal
 from ..monad import Search
 from ..replay.fingerprints import fingerprint
+from ..replay.packing import pack, unpack
 from ..transformers.objective import cheap_to_bound
 from ..transformers.post import post
 
@@ -26,6 +27,7 @@ class Best(NamedTuple):
     cost: float = inf
     values: Mapping[int, int] = {}  # of the integer variables that it fixed, by index
     goals: frozenset[int] = frozenset()  # checksums of the objectives that solutions have reported
+    note: bytes | None = None  # see `Incumbent.note`
 
     def joined(self, other: Best) -> Best:
         return (other if other.cost < self.cost else self)._replace(goals=self.goals | other.goals)
@@ -57,7 +59,8 @@ class Sharing:
 
     def hear(self, news: Best) -> None:
         if news.cost < self.best.cost:
-            self.run.incumbent = Incumbent(news.cost, news.values)
+            note = unpack(news.note, "a shared note") if news.note else None
+            self.run.incumbent = Incumbent(news.cost, news.values, note)
         self.best = self.best.joined(news)
         for goal, bound in self.bounds.items():
             if goal in self.best.goals:
@@ -78,4 +81,6 @@ class Sharing:
             ends = ((x.index, node.state.bounds(x.index)) for x in origin.variables)
             values |= {index: lo for index, (lo, hi) in ends if lo == hi and isinstance(lo, int)}
             origin = origin.parent
-        self.best = self.best.joined(Best(cost, values, frozenset([checksum(goal)])))
+        note = node.branch_notes.get("shared") if cost < self.best.cost else None
+        packed = None if note is None else pack(note, "a shared note")
+        self.best = self.best.joined(Best(cost, values, frozenset([checksum(goal)]), packed))

@@ -1,4 +1,4 @@
-"""The constraint by which `free_search` tells one solution from the rest."""
+"""Constraints that give many variables their values."""
 
 from __future__ import annotations
 
@@ -6,9 +6,10 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import Any
 
+from .functions import all_of
 from .globals.definition import Global, Numbers, Operands
 from .operators import Interval
-from .terms import Constraint, Expr, Variable
+from .terms import Constraint, Expr, Term, Variable
 
 
 class _Assignment(Global):
@@ -43,3 +44,8 @@ def assignment(xs: Sequence[Variable], indices: tuple[int, ...], row: tuple[int,
     plain: Any = _Assignment(indices, row).of(tuple(xs))
     plain.op = replace(plain.op, bounds=bounds)
     return plain  # type: ignore[no-any-return]
+
+
+def equalities(xs: Sequence[Term], values: Sequence[float | None]) -> Constraint:
+    """Each term has its value, unless that is None."""
+    return all_of([x == value for x, value in zip(xs, values, strict=True) if value is not None])

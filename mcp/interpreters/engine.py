@@ -21,7 +21,7 @@ class Engine(ABC):
 
     __slots__ = (
         *("nodes", "failures", "solutions", "pruned", "restarts", "max_depth", "started"),
-        *("_was_cut", "closed", "objective", "is_maximizing", "bounds"),
+        *("_was_cut", "closed", "objective", "is_maximizing", "bounds", "published"),
         *("is_polled", "deadline", "is_cancelled", "watchers", "between_visits"),
         *("owner", "at_end", "__weakref__"),
     )
@@ -35,6 +35,7 @@ class Engine(ABC):
         self.objective: Any = None  # of the latest solution
         self.is_maximizing = False
         self.bounds = Bounds()
+        self.published: dict[str, Any] = {}  # see `Context.published`
         self.is_polled = self.is_cancelled = False  # most runs need no polling, and pay for none
         self.deadline = inf
         self.watchers: tuple[Callable[[], None], ...] = ()  # called at each poll

@@ -3,19 +3,22 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
-from typing import Any
+from typing import Any, cast
 
 from ..context import Capabilities
 from ..errors import Inconsistent, NotFixed, Unsupported
 from ..expressions import aliases, blame, nested
 from ..expressions.arguments import variable_bounds
+from ..expressions.assignments import equalities
 from ..expressions.evaluate import evaluate, ground
 from ..expressions.flat import Flat
 from ..expressions.origins import Origin
-from ..expressions.terms import Constraint, Expr, Reading, Term, Variable, constraint, term
+from ..expressions.terms import Expr, Reading, Term, Variable, term
 from ..solvers.interface import Decision, State
 from ..support.polling import polled
 from .run_state import RunState
+
+_WHOLE_OR_NONE = {int, type(None)}
 
 
 class ModelNode:
@@ -80,8 +83,18 @@ class ModelNode:
 
     # Adding to the model
 
-    def post(self, c: Constraint) -> None:
-        self.pending += (self.ground(constraint(c, "post")),)
+    def post_values(self, xs: tuple[Term, ...], values: Sequence[float | None]) -> None:
+        if len(xs) != len(values):
+            raise ValueError(f"post_values got {len(values)} values for {len(xs)} terms")
+        if (
+            not self.state.has_relaxation
+            and {*map(type, values)} <= _WHOLE_OR_NONE
+            and self.origin.has_all(xs)
+        ):
+            indices = [x._index for x in cast("tuple[Variable, ...]", xs)]
+            self.begin_batch()._fix(indices, cast("Sequence[int | None]", values), self.run.poll)
+        else:
+            self.pending += (self.ground(equalities(xs, values)),)
 
     def post_flats(self, flats: Iterable[Flat]) -> None:
         flats = list(flats)  # first, since a generator may read domains

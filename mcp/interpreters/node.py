@@ -9,16 +9,26 @@ from random import Random
 from types import MappingProxyType
 from typing import Any, Never, Self, TypeVar
 
-from ..context import Incumbent, SearchVariable
+from ..context import Incumbent, ModelConstraint, SearchVariable
 from ..expressions.evaluate import has_reals, program
 from ..expressions.functions import maximum
 from ..expressions.origins import Origin
-from ..expressions.terms import NONLINEAR, Call, Constraint, Expr, Term, TermLike, Variable, term
+from ..expressions.terms import (
+    NONLINEAR,
+    Call,
+    Constraint,
+    Expr,
+    Term,
+    TermLike,
+    Variable,
+    constraint,
+    term,
+)
 from ..monad import Search, prune
 from ..protocol import StatisticReading, Stats
 from ..solvers.interface import State
 from ..support.linked import items
-from .conditions import Condition, conditions_of, is_unpredictable
+from .conditions import Condition, conditions_of, conjuncts, is_unpredictable
 from .modelling import ModelNode
 from .objectives import NO_OBJECTIVE, Objective
 from .run_state import RunState
@@ -27,6 +37,7 @@ from .scopes import Continuations, Scope
 A = TypeVar("A")
 
 _RUN_SLOT = 0  # the notes on a branch are the node-local record of the outermost scope, the run
+_MODEL_SLOT = -1  # and the constraints that were posted on it are kept beside them
 _NO_NOTES: Mapping[Any, Any] = MappingProxyType({})
 
 
@@ -129,6 +140,17 @@ class TreeNode(ModelNode):
         value = counter.receiver.eval(counter.record, self)  # type: ignore[attr-defined]
         run.recipient = recipient
         return value
+
+    # The model
+
+    def post(self, c: Constraint) -> None:
+        self.pending += (grounded := self.ground(constraint(c, "post")),)
+        self.records = {**self.records, _MODEL_SLOT: (grounded, self.records.get(_MODEL_SLOT))}
+
+    def constraints(self) -> list[ModelConstraint]:
+        posted: list[Term] = list(items(self.records.get(_MODEL_SLOT)))
+        parts = [c for whole in posted for c in conjuncts(whole) if isinstance(c, Call)]
+        return [ModelConstraint(c.op.name, tuple(c.op.written(c.args)), c) for c in parts[::-1]]
 
     # The objective
 
@@ -242,6 +264,17 @@ class TreeNode(ModelNode):
         return self.run.learned
 
     hints = learned
+
+    @property
+    def published(self) -> dict[str, Any]:
+        return self.run.published
+
+    @property
+    def share_of_time(self) -> float | None:
+        allowed = self.run.deadline - self.run.started
+        if allowed == inf:
+            return None
+        return min((time.monotonic() - self.run.started) / allowed, 1.0) if allowed > 0 else 1.0
 
     @property
     def is_ranked(self) -> bool:

@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 import sys
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from typing import TYPE_CHECKING, Any, Self, TypeGuard, cast
 
 from ..errors import Inconsistent
+from ..expressions.assignments import equalities
 from ..expressions.operators import NOT
 from ..expressions.origins import Origin
 from ..expressions.terms import Call, Constraint, Term, Variable
@@ -46,6 +47,10 @@ class WatchedNode(TreeNode):
     def post(self, c: Constraint) -> None:
         super().post(c)
         self.on_post(self.pending[-1])
+
+    def post_values(self, xs: tuple[Term, ...], values: Sequence[float | None]) -> None:
+        self.pending += (c := self.ground(equalities(xs, values)),)
+        self.on_post(c)
 
     def consult(self) -> State:
         """The same steps as in any run, but the built-in solver learns whose each part is."""

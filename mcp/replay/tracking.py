@@ -76,6 +76,10 @@ class TrackedNode(TreeNode):
         self.run.note((e, named))
         return named
 
+    def post_values(self, xs: tuple[Term, ...], values: Sequence[float | None]) -> None:
+        super().post_values(xs, values)
+        self.run.note((xs, tuple(values)))
+
     def post_flats(self, flats: Iterable[Flat]) -> None:
         super().post_flats(flats := list(flats))
         self.run.note(flats)
@@ -105,6 +109,16 @@ class TrackedNode(TreeNode):
     def learned(self) -> dict[Any, Any]:
         self.run.touch(self, Touch.RUN)
         return super().learned
+
+    @property
+    def published(self) -> dict[str, Any]:
+        self.run.touch(self, Touch.RUN)
+        return super().published
+
+    @property
+    def share_of_time(self) -> float | None:
+        self.run.touch(self, Touch.RUN)
+        return super().share_of_time
 
     def taken_around(self) -> int:
         if self.scope.on_enter is not None:  # workers take nodes too, and do not report how many

@@ -8,8 +8,9 @@ from typing import Any, Self
 
 from ..errors import Unsupported
 from ..expressions import ranges
-from ..expressions.flat import Flat
+from ..expressions.flat import Flat, flat_of
 from ..expressions.ranges import Ranges
+from ..support.polling import Poll, polled
 from .native import Decision as Decision
 from .native import StartSubtree
 
@@ -114,6 +115,12 @@ class State(ABC):
             name = {"==": "int_lin_eq", "!=": "int_lin_ne", "<=": "int_lin_le"}[relation]
             self.post(Flat(name, ((1,), (variable,), value)))
         return self.propagate()
+
+    def _fix(self, variables: Sequence[int], values: Sequence[int | None], poll: Poll) -> None:
+        """Post that each variable has its value, unless that is None."""
+        for x, value in zip(polled(variables, poll), values, strict=True):
+            if value is not None:
+                self.post(flat_of(("int_lin_eq", ((1,), (x,), value))))
 
     def picker(self, variables: Sequence[int], var: str, val: str) -> Picker | None:
         """A faster way to make these selections of `base_search`, if the solver has one.

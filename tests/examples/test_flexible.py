@@ -9,12 +9,12 @@ import flexible_jobshop
 import flexible_shops.search
 import pytest
 from common.files import BadFile
-from common.turns import taking_turns
 from flexible_jobshop import makespan_of
 from flexible_shops.files import Task, read_tasks
 from flexible_shops.plans import Plan
 
 from mcp import *
+from mcp import taking_turns
 
 from ..support import installed
 

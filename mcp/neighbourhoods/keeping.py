@@ -1,0 +1,42 @@
+"""The ways to keep what a neighbourhood has not set free."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Collection
+from random import Random
+from typing import Any, NamedTuple, TypeAlias
+
+from ..context import Context, primitive
+from ..expressions.arguments import Terms
+from ..expressions.terms import Term
+from ..monad import Search, pure
+
+Values: TypeAlias = tuple[Any, ...]
+
+
+class Keeper(NamedTuple):
+    kept: Callable[[Values, Values, Collection[int], Random], Any]
+    """From the values of `xs`, those of `further`, and the free places: constraints or a search."""
+    further: tuple[Term, ...] = ()
+
+
+def their_values(node: Context, xs: Terms) -> Keeper:
+    def kept(values: Values, _: Values, free: Collection[int], random: Random) -> Any:
+        chosen = list(values)
+        for place in free:
+            chosen[place] = None
+
+        def step(node: Context) -> Search[None]:
+            node.post_values(xs.items, chosen)
+            return pure(None)
+
+        return primitive(step)
+
+    return Keeper(kept)
+
+
+def by_the_users_function(xs: Terms, f: Callable[[Any, set[int]], Any]) -> Keeper:
+    return Keeper(lambda values, _, free, random: f(xs.shaped(values), set(free)))
+
+
+KEEPERS: dict[str, Callable[[Context, Terms], Keeper]] = {"values": their_values}
