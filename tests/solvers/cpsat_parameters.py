@@ -52,6 +52,19 @@ def knapsack(search):
 
 
 @do
+def pigeons(search, holes=6):
+    """The proof that one pigeon is left out takes about a thousand conflicts."""
+    random, places = Random(3), (yield bool_vars(holes * (holes + 1)))
+    left_out = yield bool_var()
+    rows = [places[i : i + holes] for i in range(0, len(places), holes)]
+    yield post([any_of([*row, left_out]) for row in rows])
+    for hole in zip(*rows, strict=True):
+        for a, b in itertools.combinations(hole, 2):
+            yield post((a + b <= 1) | (left_out & random.choice(places)))
+    return (yield search(left_out, [*places, left_out]))
+
+
+@do
 def symmetric(search):
     xs = yield bool_vars(5)
     yield post(sum(xs[:4]) <= 1)
@@ -77,9 +90,15 @@ def every(cost, xs):
     return free_search(xs)
 
 
-OPTIMISATIONS = [schedule(best), rectangles(best), tour(from_a_hint), knapsack(from_a_hint)]
+OPTIMISATIONS = [
+    schedule(best),
+    rectangles(best),
+    tour(from_a_hint),
+    knapsack(from_a_hint),
+    pigeons(best),
+]
 ENUMERATIONS = [queens(5) >> free_search, symmetric(every), optional_task(every), tour(every)]
-OPTIMA = [18, 8, 76, -169]
+OPTIMA = [18, 8, 76, -169, 1]
 COUNTS = [10, 10, 11, 17]
 
 

@@ -52,6 +52,17 @@ def test_a_disjunction_of_large_sums(unit, given):
     assert len(solved(model >> free_search, solver)[0]) == 12
 
 
+@pytest.mark.parametrize("top", [10**3, 10**10, 10**15])
+def test_an_implication_at_a_large_value(top):
+    @do
+    def model():
+        x, b = (yield int_var(top - 3, top)), (yield bool_var())
+        yield post(implies(x == top - 2, x <= (top - 1) * b))
+        return (yield free_search([x, b]))
+
+    assert len(solved(model(), installed("cpsat"))[0]) == 7
+
+
 @pytest.fixture
 def calls(monkeypatch):
     """The parameters of each call of CP-SAT."""
@@ -158,6 +169,18 @@ def test_a_real_variable_beside_an_integer():
         return (yield bab(100 * g + 0.01 * t, free_search([x, g, t])))
 
     assert solved(model(), installed("highs"))[1] == pytest.approx(0.03)
+
+
+@pytest.mark.parametrize("top", [10**5, 10**7])
+def test_an_equation_over_wide_integers(top):
+    """HiGHS 1.16 proves 53,460."""
+
+    def model(xs):
+        x, y, z = xs
+        rows = [x - y - z <= 3878, 433 * x + z <= 3_953_733, 357 * x - y + 183 * z == 3_256_354]
+        return post(rows) >> bab(7 * x + 7 * y + 3 * z, free_search(xs))
+
+    assert solved(int_vars(3, 0, top) >> model, installed("highs"))[1] == 53_434
 
 
 def test_an_older_highs_is_refused(monkeypatch):

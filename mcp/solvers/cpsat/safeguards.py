@@ -11,7 +11,7 @@ Parameters = Mapping[str, Any]
 HARMFUL = {
     *("use_pb_resolution", "disable_constraint_expansion", "use_combined_no_overlap"),
     *("use_optional_variables", "use_exact_lp_reason", "check_drat_proof"),
-    "fill_tightened_domains_in_response",
+    *("fill_tightened_domains_in_response", "cut_max_active_count_value"),
     *("debug_crash_on_bad_hint", "debug_crash_if_presolve_breaks_hint"),
     *("debug_crash_if_lrat_check_fails", "debug_max_num_presolve_operations"),
 }
@@ -99,4 +99,6 @@ def for_magnitudes(given: Parameters, magnitudes: Magnitudes) -> Parameters:
         changed = _without(changed, {"use_lns_only", "use_objective_shaving_search"})
         changed |= {"cp_model_presolve": False, "use_lns": False, "variables_shaving_level": 0}
         changed["ignore_subsolvers"] = [*given.get("ignore_subsolvers", ()), "*shaving*"]
+        # With numbers from about 10**10, this step too has refuted models that have solutions.
+        changed["auto_detect_greater_than_at_least_one_of"] = False
     return changed

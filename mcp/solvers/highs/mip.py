@@ -24,6 +24,7 @@ from .trail import HighsTrail
 
 SMALLEST, LARGEST, WIDEST = 1e-4, 1e5, 1e9  # moderate coefficients, and moderate bounds
 _TOLERANCE = 1e-6
+_FEW_VALUES = 1000  # of an integer variable
 _MOST_EXCLUDED = 16  # where solutions are so many, labelling finds each sooner than a MIP solve
 _OPTIONS = {"output_flag": False, "threads": 1, "mip_rel_gap": 0.0, "mip_abs_gap": 0.0}
 
@@ -109,6 +110,20 @@ class _Model:
             SMALLEST <= abs(a) <= LARGEST for row, _ in polled(self.rows, poll) for a in row
         )
 
+    def has_wide_equation(self, cost: Mapping[int, float]) -> bool:
+        """Does an equation, other than the cost's, weigh integers that have many values?
+
+        Its solutions lie far apart, and HiGHS has been seen to miss the best of them.
+        """
+        widths = (hi - lo if isinstance(lo, int) else 0 for lo, hi in self.columns)
+        wide = {x for x, width in enumerate(widths) if width > _FEW_VALUES}
+        for (coefficients, xs), (lo, hi) in self.rows.items() if wide else ():
+            if lo == hi and cost.keys() != {xs[-1]}:
+                sizes = [abs(a) for a, x in zip(coefficients, xs, strict=True) if x in wide]
+                if len(set(sizes)) > 1:
+                    return True
+        return False
+
     def is_met_by(self, point: Point, poll: Poll) -> bool:
         parts: tuple[Any, ...] = (*enumerate(self.columns), *self.rows.items())
         return all(_is_within(what, ends, point) for what, ends in polled(parts, poll))
@@ -161,7 +176,8 @@ class _MipCall:
         self.costs, named = [task.cost], trail.named_sum
         if named and task.cost == {named.variable: 1}:
             self.costs.append(dict(zip(named.row[1], named.row[0], strict=True)))
-        self.is_believed = model.is_moderate(poll) and all(
+        is_tame = model.is_moderate(poll) and not model.has_wide_equation(task.cost)
+        self.is_believed = is_tame and all(
             magnifier(list(cost.values())) == 1 and SMALLEST <= abs(a) <= LARGEST
             for cost in self.costs
             for a in cost.values()
