@@ -19,16 +19,14 @@ EXTRAS = ["laws", "cpsat", "highs", "sat", "parallel", "dask", "course", "exampl
 RESOLUTIONS = {"lowest": "lowest-direct", "newest": "highest"}
 # Between them, these use each dependency.
 TESTS = [
-    "tests/test_monad.py",
     "tests/laws/test_returns.py",
     "tests/interpreters/test_run.py",
     "tests/solvers/test_background.py",
     "tests/solvers/test_false_proofs.py",
-    "tests/solvers/test_free_search.py",
-    "tests/solvers/test_highs.py",
     "tests/solvers/test_sat.py",
+    "tests/solvers/test_stopping.py",
     "tests/minizinc/test_flatzinc.py",
-    "tests/distributed/test_processes.py",
+    "tests/distributed/test_race.py",
     "tests/distributed/test_dask.py",
     "tests/examples/test_flexible.py",
     "tests/examples/test_project.py",
