@@ -4,11 +4,14 @@ from collections.abc import Sequence
 from typing import Any
 
 from job_shops.files import Task
+from job_shops.schedules import makespan_of
 from ortools.sat.python import cp_model
 
 
-def history(tasks: Sequence[Task], seconds: float, workers: int) -> list[tuple[float, int]]:
-    """The time and the makespan of each solution."""
+def history(
+    tasks: Sequence[Task], seconds: float, workers: int, hint: Sequence[int] | None = None
+) -> list[tuple[float, int]]:
+    """The time and the makespan of each solution. The hint has a start time for each task."""
     model, horizon = cp_model.CpModel(), sum(task.duration for task in tasks)
     start = [model.new_int_var(0, horizon, "") for _ in tasks]
     makespan = model.new_int_var(0, horizon, "")
@@ -21,6 +24,10 @@ def history(tasks: Sequence[Task], seconds: float, workers: int) -> list[tuple[f
     for on_one_machine in intervals.values():
         model.add_no_overlap(on_one_machine)
     model.minimize(makespan)
+    if hint:
+        for variable, time in zip(start, hint, strict=True):
+            model.add_hint(variable, time)
+        model.add_hint(makespan, makespan_of(tasks, hint))
     found = []
 
     class Note(cp_model.CpSolverSolutionCallback):  # type: ignore[misc]
@@ -34,5 +41,7 @@ def history(tasks: Sequence[Task], seconds: float, workers: int) -> list[tuple[f
     return found
 
 
-def solve(tasks: Sequence[Task], seconds: float, workers: int) -> int | None:
-    return min((makespan for _, makespan in history(tasks, seconds, workers)), default=None)
+def solve(
+    tasks: Sequence[Task], seconds: float, workers: int, hint: Sequence[int] | None = None
+) -> int | None:
+    return min((makespan for _, makespan in history(tasks, seconds, workers, hint)), default=None)

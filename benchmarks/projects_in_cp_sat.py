@@ -10,24 +10,36 @@ from typing import Any
 
 from cpsat_overhead import Mode, Problem, their_model
 from flexible_shops.files import Task
+from flexible_shops.plans import Plan, makespan_of
 from ortools.sat.python import cp_model
+from projects import schedules
 from projects.files import Project
 
 
-def solve_project(instance: Project, seconds: float, workers: int) -> int | None:
+def solve_project(
+    instance: Project, seconds: float, workers: int, hint: Sequence[int] | None = None
+) -> int | None:
     tasks, capacities = instance
     modes = [[Mode(t.duration, {r: q for r, q in enumerate(t.demands) if q})] for t in tasks]
     precedences = [(i, j) for i, task in enumerate(tasks) for j in task.successors]
-    model, _ = their_model(Problem(modes, precedences, capacities))
+    model, variables = their_model(Problem(modes, precedences, capacities))
+    if hint:
+        _add_hints(
+            model,
+            [*variables.starts, variables.makespan],
+            [*hint, schedules.makespan_of(instance, hint)],
+        )
     return _best_makespan(model, seconds, workers)
 
 
-def solve_flexible(instance: Sequence[Task], seconds: float, workers: int) -> int | None:
+def solve_flexible(
+    instance: Sequence[Task], seconds: float, workers: int, hint: Plan | None = None
+) -> int | None:
     """Each task has an interval, and an optional one on each machine that can do it."""
     model, horizon = cp_model.CpModel(), sum(max(task.durations.values()) for task in instance)
     makespan = model.new_int_var(0, horizon, "")
     starts, ends, on_machine = [], [], defaultdict(list)
-    for task in instance:
+    for i, task in enumerate(instance):
         start, end = model.new_int_var(0, horizon, ""), model.new_int_var(0, horizon, "")
         lengths = cp_model.Domain.from_values(list(task.durations.values()))
         length = model.new_int_var_from_domain(lengths, "")
@@ -40,6 +52,10 @@ def solve_flexible(instance: Sequence[Task], seconds: float, workers: int) -> in
             on_machine[machine].append(interval)
         starts.append(start)
         ends.append(end)
+        if hint:
+            time, taken = hint.start[i], task.durations[hint.machine[i]]
+            _add_hints(model, [start, length, end], [time, taken, time + taken])
+            _add_hints(model, chosen, [machine == hint.machine[i] for machine in task.durations])
     for i, j in pairwise(range(len(instance))):
         if instance[i].job == instance[j].job:
             model.add(ends[i] <= starts[j])
@@ -48,7 +64,14 @@ def solve_flexible(instance: Sequence[Task], seconds: float, workers: int) -> in
     last_of_job = {task.job: end for task, end in zip(instance, ends, strict=True)}
     model.add_max_equality(makespan, list(last_of_job.values()))
     model.minimize(makespan)
+    if hint:
+        model.add_hint(makespan, makespan_of(instance, hint))
     return _best_makespan(model, seconds, workers)
+
+
+def _add_hints(model: Any, variables: Sequence[Any], values: Sequence[int]) -> None:
+    for variable, value in zip(variables, values, strict=True):
+        model.add_hint(variable, value)
 
 
 def _best_makespan(model: Any, seconds: float, workers: int) -> int | None:

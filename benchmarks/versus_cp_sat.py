@@ -1,15 +1,17 @@
 """The examples against CP-SAT, for the same seconds on one core.
 
-python benchmarks/versus_cp_sat.py KIND FILE... [--solvers gecode cpsat] [--chart FILE.svg]
+python benchmarks/versus_cp_sat.py KIND FILE... [--solvers gecode cpsat] [--only ours]
 
-CP-SAT has its usual model, and the better result of 1 and of 8 workers. Its time starts when its
-model is built. Ours includes the first solution and posting the model.
+CP-SAT has its usual model, our first solution as a complete hint, and the better result of 1 and of
+8 workers. Its time starts when its model is built. Ours includes the first solution and posting the
+model.
 """
 
 import argparse
 import sys
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
+from functools import partial
 from pathlib import Path
 from statistics import mean
 from typing import Any, NamedTuple
@@ -23,9 +25,10 @@ import project
 import projects_in_cp_sat
 import tour
 import tours_in_cp_sat
+from common.optimising import Problem
 from cores import keep_to_one_core
 
-from mcp import Search, dfs
+from mcp import dfs
 
 # Published optima: of JSPLIB as ScheduleOpt/benchmarks lists them, of TSPLIB, and of Brandimarte's
 # flexible shops. That of mk10 is only the best known.
@@ -38,58 +41,61 @@ BEST_KNOWN = {
 THEIRS = "CP-SAT"
 
 
+Peer = Callable[[Any, float, Any], int | None]
+"""From an instance, the seconds and our first solution, if any, to the least cost that it finds."""
+
+
+def cp_sat(solve: Callable[[Any, float, int, Any], int | None]) -> dict[str, Peer]:
+    """`solve(instance, seconds, workers, hint)`, with the better of its settings."""
+
+    def peer(instance: Any, seconds: float, hint: Any) -> int | None:
+        return least([solve(instance, seconds, workers, hint) for workers in (1, 8)])
+
+    return {THEIRS: peer}
+
+
+def tour_in_cp_sat(places: Any, seconds: float, workers: int, hint: Any) -> int | None:
+    return tours_in_cp_sat.solve(places.distances, seconds, workers)
+
+
 class Kind(NamedTuple):
-    read: Callable[[Path], Any]
-    search: Callable[[Any, str], Search[Any]]
-    solver_for: Callable[[str], Any]
-    check: Callable[[Any, Any], int]  # measures a solution without the solver
-    in_cp_sat: Callable[[Any, float, int], int | None]
+    problem: Problem[Any, Any]
+    peers: Mapping[str, Peer]
 
 
 KINDS = {
-    "jobshop": Kind(
-        jobshop.read_tasks,
-        jobshop.schedule,
-        jobshop.solver_for,
-        jobshop.makespan_of,
-        jobshop_in_cp_sat.solve,
-    ),
-    "tour": Kind(
-        lambda path: tour.read_places(path).distances,
-        tour.shorter_tours,
-        str,
-        tour.length_of,
-        tours_in_cp_sat.solve,
-    ),
-    "project": Kind(
-        project.read_project,
-        project.schedule,
-        project.solver_for,
-        project.makespan_of,
-        projects_in_cp_sat.solve_project,
-    ),
-    "flexible": Kind(
-        flexible_jobshop.read_tasks,
-        flexible_jobshop.schedule,
-        flexible_jobshop.solver_for,
-        flexible_jobshop.makespan_of,
-        projects_in_cp_sat.solve_flexible,
-    ),
+    "jobshop": Kind(jobshop.JOB_SHOP, cp_sat(jobshop_in_cp_sat.solve)),
+    "flexible": Kind(flexible_jobshop.FLEXIBLE_JOB_SHOP, cp_sat(projects_in_cp_sat.solve_flexible)),
+    "project": Kind(project.PROJECT, cp_sat(projects_in_cp_sat.solve_project)),
+    "tour": Kind(tour.TOUR, cp_sat(tour_in_cp_sat)),
 }
 Results = dict[str, dict[str, int | None]]  # by instance, and then by side
 
 
-def ours(kind: Kind, instance: Any, solver: str, seconds: float) -> int | None:
+def least(costs: list[int | None]) -> int | None:
+    return min((cost for cost in costs if cost is not None), default=None)
+
+
+def first_solution(problem: Problem[Any, Any], instance: Any) -> tuple[Any, int | None]:
+    """The best that the example's quick rules find, and its cost."""
+    cost_of = partial(problem.checked_cost, instance)
+    first = min(problem.first_solutions(instance), key=cost_of, default=None)
+    return first, None if first is None else cost_of(first)
+
+
+def ours(problem: Problem[Any, Any], solver: str, instance: Any, seconds: float) -> int | None:
     began = time.monotonic()
-    search = kind.search(instance, solver)
+    first, cost = first_solution(problem, instance)
+    search = problem.search(instance, solver, first)
     left = max(seconds - (time.monotonic() - began), 0)
-    run = dfs(search, solver=kind.solver_for(solver), time_limit=left)
-    return run.last().map(lambda best: kind.check(instance, best)).value_or(None)
+    run = dfs(search, solver=problem.solver_for(solver), time_limit=left)
+    return least([cost, run.last().map(partial(problem.checked_cost, instance)).value_or(None)])
 
 
-def theirs(kind: Kind, instance: Any, seconds: float) -> int | None:
-    found = [kind.in_cp_sat(instance, seconds, workers) for workers in (1, 8)]
-    return min((value for value in found if value is not None), default=None)
+def theirs(problem: Problem[Any, Any], peer: Peer, instance: Any, seconds: float) -> int | None:
+    """A peer that does not get as far as its hint is credited with it all the same."""
+    first, cost = first_solution(problem, instance)
+    return least([cost, peer(instance, seconds, first)])
 
 
 def gaps(name: str, row: dict[str, int | None]) -> dict[str, float]:
@@ -98,7 +104,7 @@ def gaps(name: str, row: dict[str, int | None]) -> dict[str, float]:
     return {side: 100 if value is None else 100 * (value / best - 1) for side, value in row.items()}
 
 
-def draw(results: Results, path: Path) -> None:
+def draw(results: Results, peers: Mapping[str, Peer], path: Path) -> None:
     import charts
 
     drawing, axes = charts.figure(7.5, 2.6)
@@ -107,7 +113,7 @@ def draw(results: Results, path: Path) -> None:
     for place, side in enumerate(sides):
         heights = [gaps(name, row)[side] for name, row in results.items()]
         xs = [i + (place - (len(sides) - 1) / 2) * 0.8 / len(sides) for i in range(len(results))]
-        name = "CP-SAT alone" if side == THEIRS else f"our search on {side}"
+        name = f"{side} alone" if side in peers else f"our search on {side}"
         label, colour = f"{name}: {mean(heights):.1f} % on average", colours.get(side, charts.OURS)
         axes.bar(xs, heights, 0.8 / len(sides), color=colour, label=label)
     axes.set(xticks=range(len(results)), xticklabels=list(results), ylabel="% above the optimum")
@@ -119,23 +125,29 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("kind", choices=KINDS)
     parser.add_argument("files", nargs="+", type=Path)
-    parser.add_argument("--solvers", nargs="+", default=["gecode", "cpsat"])
+    parser.add_argument("--solvers", nargs="+", help="ours: by default the example's, but for fd")
+    parser.add_argument("--only", choices=["ours", "theirs"], help="run just one side")
     parser.add_argument("--seconds", type=float, default=10)
     parser.add_argument("--chart", type=Path)
     options = parser.parse_args()
     keep_to_one_core()
-    kind, sides, results = KINDS[options.kind], [THEIRS, *options.solvers], Results()
+    (problem, peers), results = KINDS[options.kind], Results()
+    sides: dict[str, Callable[[Any, float], int | None]] = {}
+    if options.only != "ours":
+        sides |= {name: partial(theirs, problem, peer) for name, peer in peers.items()}
+    if options.only != "theirs":
+        solvers = options.solvers or [solver for solver in problem.solvers if solver != "fd"]
+        sides |= {solver: partial(ours, problem, solver) for solver in solvers}
     print("| Instance | Best known |", " | ".join(sides), "|\n" + "| --- " * (len(sides) + 2) + "|")
     for path in options.files:
-        name, instance = path.stem, kind.read(path)
-        row = results[name] = {THEIRS: theirs(kind, instance, options.seconds)}
-        row |= {solver: ours(kind, instance, solver, options.seconds) for solver in options.solvers}
+        name, instance = path.stem, problem.read(path)
+        row = results[name] = {side: run(instance, options.seconds) for side, run in sides.items()}
         cells = [f"{row[side]} ({gap:.1f} %)" for side, gap in gaps(name, row).items()]
         print(f"| {name} | {BEST_KNOWN.get(name, '')} |", " | ".join(cells), "|", flush=True)
     means = [mean(gaps(name, row)[side] for name, row in results.items()) for side in sides]
     print("| mean gap | |", " | ".join(f"{gap:.1f} %" for gap in means), "|")
     if options.chart:
-        draw(results, options.chart)
+        draw(results, peers, options.chart)
 
 
 if __name__ == "__main__":

@@ -35,6 +35,30 @@ def test_the_simulation_does_the_whole_search(workers):
     assert simulated(ruler(7), "fd", workers, cost).answer == (25, True)
 
 
+@pytest.mark.parametrize(
+    ("kind", "package"), [("jobshop", "ortools"), ("flexible", "fjsplib"), ("project", "psplib")]
+)
+def test_cp_sat_gets_our_first_schedule_as_a_complete_hint(kind, package, monkeypatch):
+    installed("cpsat")
+    pytest.importorskip(package)
+    import versus_cp_sat
+    from common.optimising import SAMPLES
+    from ortools.sat.python.cp_model import CpSolver
+
+    def only_the_hint(solver, model, *callback):
+        assert len(set(model.proto.solution_hint.vars)) >= sum(
+            v.domain[0] != max(v.domain) for v in model.proto.variables
+        )
+        solver.parameters.fix_variables_to_their_hinted_value = True
+        return solve(solver, model, *callback)
+
+    solve, (problem, peers) = CpSolver.solve, versus_cp_sat.KINDS[kind]
+    monkeypatch.setattr(CpSolver, "solve", only_the_hint)
+    instance = problem.read(SAMPLES / problem.sample)
+    first, cost = versus_cp_sat.first_solution(problem, instance)
+    assert peers["CP-SAT"](instance, 60, first) == cost
+
+
 def test_a_ratio_of_different_work_is_refused():
     assert ratio([Sample(3, "a", 5)], [Sample(2, "a")]) == (1.5, 1.5, 1.5)
     with pytest.raises(Mismatch, match="answers"):
