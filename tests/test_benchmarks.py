@@ -1,5 +1,6 @@
 """The benchmarks compare like with like. Nothing here looks at a time."""
 
+import lns_rounds
 import pytest
 from by_hand import by_hand
 from measure import Mismatch, Sample, ratio, searching
@@ -65,3 +66,8 @@ def test_a_ratio_of_different_work_is_refused():
         ratio([Sample(1, 1, 5)], [Sample(1, 2, 5)])
     with pytest.raises(Mismatch, match="node counts"):
         ratio([Sample(1, 1, 5)], [Sample(1, 1, 6)])
+
+
+@pytest.mark.parametrize("is_ready_made", [False, True])
+def test_the_rounds_of_lns_go_on_for_as_long_as_they_are_measured(is_ready_made):
+    assert len(lns_rounds.moments_of_rounds(20, is_ready_made, "fd")) > lns_rounds.ROUNDS

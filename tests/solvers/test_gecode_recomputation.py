@@ -162,6 +162,8 @@ def wander(seed, solver):
         lo, hi = state.bounds(x)
         if random.random() < 0.8:
             state.commit((x, random.choice(["==", "==", "<="]), random.randint(lo, hi)))
+        elif random.random() < 0.5:
+            state._fix([x, 0, x], [random.randint(lo, hi), None, None], None)
         else:
             state.post(Flat("int_lin_le", ((-1,), (x,), -random.randint(lo, hi))))
         if not state.propagate():

@@ -80,7 +80,7 @@ class Writer:
         self.magnitudes = self.magnitudes.including(widest)
         for flat in polled(layer.flats, self.poll):
             _WRITERS[flat.name](self, *flat.args)
-            if not flat.name.startswith(("int_lin", "bool_clause", "set_in")):
+            if not flat.name.startswith(("int_lin", "bool_clause", "set_in", "fixed")):
                 self.magnitudes = self.magnitudes.including(*of_global(flat, self.span_of))
         if layer.solution:
             for x, value in zip(layer.solution.variables, layer.solution.row, strict=True):
@@ -167,6 +167,10 @@ class Writer:
     def bool_clause(self, positive: Indices, negative: Indices) -> None:
         literals = [self.columns[x] for x in positive] + [~self.columns[x] for x in negative]
         self.add("bool_or", f"literals:{_list(literals)}")
+
+    def fixed(self, xs: Indices, values: Indices) -> None:
+        for x, value in zip(polled(xs, self.poll), values, strict=True):
+            self.add("linear", f"vars:{self.columns[x]} coeffs:1 domain:[{value},{value}]")
 
     def set_in(self, x: int, allowed: Ranges) -> None:
         self.within((1,), (x,), allowed, None)

@@ -22,6 +22,7 @@ SIGNATURES = {
     **{f"int_lin_{relation}_reif": "NXnx" for relation in ("le", "eq", "ne")},
     "int_lin_le_if": "NXnxn",
     "bool_clause": "XX",
+    "fixed": "XN",  # not from flattening: each variable has its value
     "set_in": "xR",
     "set_in_reif": "xRx",
     "int_times": "xxx",

@@ -49,7 +49,10 @@ class Propagation:
             holds = self.state.add_variable(0, 1, bool)
             self.state.post(Flat("int_lin_le_reif", (*inequality, holds)))
             flat = Flat("bool_clause", ((holds,), (switch,)) if on else ((holds, switch), ()))
-        self.state.post(flat)
+        if flat.name == "fixed":
+            self.state._fix(flat.args[0], flat.args[1], None)
+        else:
+            self.state.post(flat)
 
     def propagate(self, flats: Sequence[Flat], poll: Poll) -> None:
         for flat in polled(flats, poll):

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from copy import copy
 from typing import Any, Self
 
@@ -10,7 +10,7 @@ from ...errors import Unsupported
 from ...expressions import ranges as sets
 from ...expressions.flat import FALSE, Flat
 from ...expressions.ranges import Ranges
-from ...support.polling import Poll
+from ...support.polling import Poll, polled
 from ..exclusions import Exclusions, Row
 from ..interface import Decision, State, refusal
 from ..own_search import OwnSearch, Task
@@ -103,6 +103,23 @@ class CpSatState(State):
             if not self.is_labelling:  # it propagates anyway, and a copy at each node is slow
                 self.own_domains()[x] = lo, hi
 
+    def _fix(self, variables: Sequence[int], values: Sequence[int | None], poll: Poll) -> None:
+        self.found = None
+        # Like any bound, a value that is known already leaves the model as it is.
+        news = []
+        for x, value in zip(polled(variables, poll), values, strict=True):
+            if value is None:
+                continue
+            lo, hi = self.bounds(x)
+            if not lo <= value <= hi:
+                self.is_refuted = True
+            elif lo != hi:
+                news.append((x, value))
+                if not self.is_labelling:
+                    self.own_domains()[x] = value, value
+        if news:
+            self.new_flats.append(Flat("fixed", tuple(zip(*news, strict=True))))
+
     def fix(self, variables: tuple[int, ...], row: Row, is_solution: bool) -> None:
         if is_solution:
             domains = self.domains[:]
@@ -112,8 +129,7 @@ class CpSatState(State):
             self.domains, self.owns_domains, self.propagation = domains, False, None
             self.exclusions = self.exclusions.without(variables)
         else:
-            for x, value in zip(variables, row, strict=True):
-                self.post_bound(Flat("int_lin_eq", ((1,), (x,), value)))
+            self._fix(variables, row, self.poll)
         self.is_labelling = True
 
     def commit(self, decision: Decision) -> bool:

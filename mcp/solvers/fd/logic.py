@@ -91,3 +91,21 @@ class Member(Reifiable):
 
     def propagate(self, store: Store) -> None:
         store.restrict(self.x, self.allowed)
+
+
+class Assignment(Propagator):
+    """Each variable has its value, unless that is None. It runs once, and nothing wakes it."""
+
+    __slots__ = ("fixed", "values")
+
+    def __init__(self, variables: Sequence[int], values: Sequence[int | None]) -> None:
+        self.fixed, self.values = tuple(variables), tuple(values)
+        self.variables = ()  # so that it need not be entered in the lists of each
+
+    def watches(self, store: Store) -> Iterable[Watchers]:
+        return ()
+
+    def propagate(self, store: Store) -> None:
+        for x, value in zip(self.fixed, self.values, strict=True):
+            if value is not None:
+                store.fix(x, value)

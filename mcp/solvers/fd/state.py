@@ -8,10 +8,12 @@ from typing import Any, Self
 from ...errors import Unsupported
 from ...expressions.flat import Flat
 from ...expressions.ranges import Ranges
+from ...support.polling import Poll
 from ..interface import Decision, Picker, Solver, State, refusal
 from . import domain
 from .blame import linked_sources
 from .domain import Domain
+from .logic import Assignment
 from .posting import PROPAGATORS
 from .store import Conflict, Propagator, Store, Version
 
@@ -59,6 +61,11 @@ class FdState(State):
         if self.waiting is None:
             self.waiting = []
         self.waiting += PROPAGATORS[constraint.name](self, *constraint.args)
+
+    def _fix(self, variables: Sequence[int], values: Sequence[int | None], poll: Poll) -> None:
+        if self.waiting is None:
+            self.waiting = []
+        self.waiting.append(Assignment(variables, values))
 
     def propagate(self) -> bool:
         if self.waiting:

@@ -45,7 +45,6 @@ _native.GecodeState.global_constraints = USUAL_GLOBALS | {
 }
 _native.GecodeState.picker = _picker  # type: ignore[assignment]
 _native.GecodeState._heuristic_picker = _picker
-_native.GecodeState._fix = State._fix  # type: ignore[method-assign]
 
 
 class GecodeSolver(Solver):

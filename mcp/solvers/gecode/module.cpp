@@ -1,6 +1,7 @@
 // mcp.solvers.gecode._native: the solver interface over a Gecode space.
 #include <nanobind/stl/string.h>
 
+#include <climits>
 #include <memory>
 #include <utility>
 #include <vector>
@@ -20,6 +21,23 @@ int add_variable(State& state, nb::handle lo, nb::handle hi, nb::handle kind) {
 void post_flat(State& state, nb::tuple flat) {
   if (flat.size() != 2) throw nb::value_error("a constraint is (name, arguments)");
   state.post({std::move(flat)});
+}
+
+// It needs no poll: a million values take only milliseconds.
+void fix(State& state, nb::handle indices, nb::handle values, nb::handle /*poll*/) {
+  nb::tuple xs(indices), numbers(values);
+  if (xs.size() != numbers.size()) throw nb::value_error("each variable needs a value, or None");
+  auto pairs = std::make_shared<Fixing::Pairs>();
+  for (size_t i = 0; i < xs.size(); i++) {
+    PyObject* number = PyTuple_GET_ITEM(numbers.ptr(), i);
+    if (number == Py_None) continue;
+    if (!PyLong_Check(number)) throw nb::type_error("Gecode needs an integer here");
+    int overflow;
+    long long value = PyLong_AsLongLongAndOverflow(number, &overflow);
+    // No domain holds a number that is too large to read, and none holds its stand-in.
+    pairs->emplace_back(to_int(PyTuple_GET_ITEM(xs.ptr(), i)), overflow ? LLONG_MAX : value);
+  }
+  state.fix({std::move(pairs)});
 }
 
 bool commit(State& state, nb::tuple decision) {
@@ -145,6 +163,7 @@ NB_MODULE(_native, m) {
       .def("copy", &State::copy)
       .def("add_variable", add_variable)
       .def("post", post_flat)
+      .def("_fix", fix, nb::arg(), nb::arg(), nb::arg().none())
       .def("propagate", &State::propagate)
       .def("commit", commit)
       .def("bounds", bounds)

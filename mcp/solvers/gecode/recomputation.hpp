@@ -30,7 +30,29 @@ struct Posting {
   }
 };
 
-using Step = std::variant<Decision, Propagation, Posting>;
+// Gives many variables their values. Like a posting, it leaves propagation for later.
+struct Fixing {
+  using Pairs = std::vector<std::pair<int, long long>>;  // a variable, and its value
+  std::shared_ptr<const Pairs> pairs;                    // behind a pointer, to keep a step small
+
+  bool commit(::Space& space) const {
+    for (const auto& pair : *pairs) {
+      if (space.failed()) break;
+      space.with(pair.first, [&](auto x) {
+        if (pair.second < x.min() || pair.second > x.max()) space.fail();
+        else if (!x.assigned()) rel(space, x, Gecode::IRT_EQ, int(pair.second));
+      });
+    }
+    space.poller.raise_if_stopped();
+    return !space.failed();
+  }
+};
+
+using Step = std::variant<Decision, Propagation, Posting, Fixing>;
+
+inline bool awaits_propagation(const Step& step) {
+  return std::holds_alternative<Posting>(step) || std::holds_alternative<Fixing>(step);
+}
 
 // Tells whether the steps that a space takes from now on could be replayed. A new propagator would
 // start its failure count anew, and a failure would be counted twice.

@@ -59,9 +59,11 @@ class State {
     else posting.commit(irreplaceable());
   }
 
+  void fix(const Fixing& fixing) { own ? fixing.commit(*own) : record(fixing); }
+
   bool propagate() {
     if (own) return own->propagate();
-    bool has_posted = !recipe->steps.empty() && std::holds_alternative<Posting>(recipe->steps.back());
+    bool has_posted = !recipe->steps.empty() && awaits_propagation(recipe->steps.back());
     return has_posted ? record(Propagation{}) : !space().failed();
   }
 
