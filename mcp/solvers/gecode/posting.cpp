@@ -110,6 +110,7 @@ const std::unordered_map<std::string, void (*)(const Arguments&)> POSTERS = {
     {"all_different_domain", post_all_different<IPL_DOM>},
     {"count_eq", post_count},
     {"circuit", [](auto& a) { circuit(a.home, a.apart(a.integers(0))); }},
+    {"subcircuit", post_subcircuit},
     {"inverse",
      [](auto& a) {
        int n = a.numbers(0).size();

@@ -117,6 +117,9 @@ void post_global_cardinality(const Arguments&);
 void post_n_values(const Arguments&);
 void post_all_different_except(const Arguments&, IntPropLevel strength);
 
+// In subcircuit.cpp
+void post_subcircuit(const Arguments&);
+
 // In flatzinc.cpp. Null if it does not know the name.
 using Poster = void (*)(const Arguments&);
 Poster flatzinc_poster(const std::string& name);
