@@ -63,6 +63,18 @@ def test_an_implication_at_a_large_value(top):
     assert len(solved(model(), installed("cpsat"))[0]) == 7
 
 
+def test_a_bound_in_floats_is_not_rounded_past_the_optimum():
+    def model(xs):
+        a, b, c, d, e = xs
+        rows = [all_different([e, d]), implies(b, circuit([c, a])), ~all_different([e, c, b + 2])]
+        cost = 16_777_210 * d - 16_777_213 * c - 999_999 * b
+        return post(rows) >> limit(nodes < 1, objective(cost, free_search(xs)))
+
+    run = dfs(bool_vars(5) >> model, solver=installed("cpsat"))
+    run.last()
+    assert run.bound == -17_777_212
+
+
 @pytest.fixture
 def calls(monkeypatch):
     """The parameters of each call of CP-SAT."""

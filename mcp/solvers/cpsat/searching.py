@@ -18,7 +18,7 @@ from ..exclusions import Bounds, Row, halving
 from ..own_search import Outcome, Result, SearchInCalls, Task
 from ..waiting import never_stop
 from . import safeguards
-from .encoding import LARGEST, model_of
+from .encoding import LARGEST, Writer, model_of
 from .library import helper
 from .parameters import complaint_about, sat_parameters
 from .state import CpSatState
@@ -34,7 +34,7 @@ class CpSatSearch(SearchInCalls["_CpSatCall"]):
         self.parameters = parameters
 
     def proved_bound(self) -> float:
-        return max(self.bound, self.call.bounds[-1] if self.call and self.call.cost else -inf)
+        return max(self.bound, self.call.latest_bound() if self.call and self.call.cost else -inf)
 
     def step(self, state: Any, failures: int | None, pauses: Callable[[], bool]) -> Outcome | None:
         least, most = _range_of(self.task.cost, state.bounds)
@@ -74,7 +74,7 @@ class CpSatSearch(SearchInCalls["_CpSatCall"]):
         if failures is not None:
             given = safeguards.for_conflicts(given, min(failures, LARGEST))
         parameters = sat_parameters(given, (self.task.seed + self.calls) % 2**31)
-        return _CpSatCall(model, parameters, state, writer.columns, cost)
+        return _CpSatCall(model, parameters, state, writer, cost)
 
     def hear(self, call: _CpSatCall, report: _Report, state: CpSatState) -> Outcome | None:
         response = report.response
@@ -83,7 +83,7 @@ class CpSatSearch(SearchInCalls["_CpSatCall"]):
             proved = min(response.inner_objective_lower_bound, call.cost_of(response))
             self.bound = max(self.bound, proved)
         elif call.cost and response.status == _Status.UNKNOWN:  # whose bound may be left at 0
-            self.bound = max(self.bound, call.bounds[-1])
+            self.bound = max(self.bound, call.latest_bound())
         if not report.is_solution:
             self.stop()
             return self.at_end(call, response)
@@ -136,9 +136,7 @@ class _Listener(helper.SolutionCallback):  # type: ignore[misc]
 def _in_background(model: Any, parameters: Any, bounds: list[float]) -> BackgroundSolve[_Report]:
     solver = helper.SolveWrapper()
     solver.set_parameters(parameters)
-    solver.add_best_bound_callback(
-        lambda bound: bounds.append(ceil(bound) if isfinite(bound) else -inf)
-    )
+    solver.add_best_bound_callback(bounds.append)
 
     def solve(report: Callable[[_Report], None]) -> _Report:
         listener = _Listener(report)
@@ -159,7 +157,7 @@ class _CpSatCall:
         model: Any,
         parameters: Any,
         state: CpSatState,
-        columns: Mapping[int, int],
+        writer: Writer,
         cost: Mapping[int, int],
     ) -> None:
         self.bounds = [-inf]  # on the cost, as the solver proves them
@@ -167,11 +165,17 @@ class _CpSatCall:
         self.parameters = parameters
         self.enumerates: bool = parameters.enumerate_all_solutions
         self.budget: int = parameters.max_number_of_conflicts
-        self.layer, self.columns, self.cost = state.top_layer(), columns, cost
+        self.layer, self.columns, self.cost = state.top_layer(), writer.columns, cost
+        self.rounding = 0.5 + writer.magnitudes.reach * 2**-48
         self.inequalities: dict[tuple[Row, Row], int] = {}
         self.ceiling: float = inf  # the highest cost that the node allows
         self.latest: int | None = None  # the cost of the latest solution
         self.failures = self.repeats = 0
+
+    def latest_bound(self) -> float:
+        """CP-SAT scales its whole bound in floats, so it may come out a little too high."""
+        bound = self.bounds[-1]
+        return ceil(bound - self.rounding) if isfinite(bound) else -inf
 
     def can_serve(self, state: CpSatState, most: int) -> bool:
         """Is all that the call may still report enough for this state?"""
