@@ -32,19 +32,30 @@ def combinator(function: Callable[P, Search[A]]) -> Callable[P, Search[A]]:
     twice(pure(1))
     """
     name = getattr(require_function(function, "combinator"), "__name__", "combinator")
+    is_ours = getattr(function, "__module__", "").startswith("mcp.")
     is_self_contained = getattr(function, "__closure__", True) is None
 
     @functools.wraps(function)
     def build(*args: P.args, **kwargs: P.kwargs) -> Search[A]:
+        if is_ours:
+            args = tuple(map(_read_now, args))  # type: ignore[assignment]
         written = name, *args, *map(Option._make, kwargs.items())
         note_given((*args, *kwargs.values()), name, sys._getframe(1))
         search = within(current_combinator() or written, lambda: function(*args, **kwargs))
-        named = Named(require_search(search, f"what {name} returns"), written)
+        named = Named(require_search(search, f"what {name} returns"), written, build)
         if is_self_contained and not (kwargs or named._has_no_callbacks):
             named._has_no_callbacks = all(map(_is_plain_data, args))
         return named
 
     return build
+
+
+def _read_now(argument: object) -> object:
+    """A search prints and pickles as its call, so the lists in that must not change later."""
+    if type(argument) is list:
+        return argument[:]
+    is_lazy = hasattr(argument, "__next__")
+    return [_read_now(item) for item in argument] if is_lazy else argument  # type: ignore[attr-defined]
 
 
 def _is_plain_data(argument: Any) -> bool:

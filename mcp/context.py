@@ -20,7 +20,8 @@ from .expressions.terms import (
 from .monad import Search, fail, require_function, require_search
 from .protocol import Node
 from .solvers.interface import Picker
-from .support.written import Written, in_current_combinator
+from .support.pickling import as_call
+from .support.written import Option, Written, in_current_combinator
 
 A = TypeVar("A")
 
@@ -255,6 +256,12 @@ class Primitive(Search[A]):
     ) -> None:
         self._step, self._written, self._has_no_callbacks = step, written, has_no_callbacks
         self._labels = labels
+
+    def __reduce_ex__(self, protocol: object) -> tuple[Any, ...]:
+        is_users = self._written[0] == "primitive"
+        return as_call(
+            (*self._written, Option("labels", self._labels)) if is_users else self._written
+        )
 
 
 class Branch(Search[A]):

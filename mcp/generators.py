@@ -41,18 +41,24 @@ def do(function: Callable[P, Generator[Search[Any], Any, A]]) -> Callable[P, Sea
 
     @functools.wraps(function)
     def describe(*args: P.args, **kwargs: P.kwargs) -> Search[A]:
-        def begin() -> Body[A]:
-            body = function(*args, **kwargs)
-            if not isinstance(body, Generator):
-                raise TypeError(f"@do needs a generator, but {name} has no yield: drop the @do")
-            return body  # type: ignore[return-value]
-
         warn_if_discarded(name, sys._getframe(1))
-        combinator = current_combinator()
         written = name, *args, *map(Option._make, kwargs.items())
-        return Defer(lambda: Pause(begin, combinator, None, None, None, begin())(None), written)
+        begin = functools.partial(_new_body, describe, args, kwargs)
+        return Defer(functools.partial(_first_step, begin, current_combinator()), written)
 
     return describe
+
+
+def _new_body(described: Any, args: tuple[Any, ...], kwargs: dict[str, Any]) -> Body[Any]:
+    body = described.__wrapped__(*args, **kwargs)
+    if not isinstance(body, Generator):
+        name = getattr(described.__wrapped__, "__name__", "the function")
+        raise TypeError(f"@do needs a generator, but {name} has no yield: drop the @do")
+    return body  # type: ignore[return-value]
+
+
+def _first_step(begin: Callable[[], Body[A]], combinator: Written | None) -> Search[A]:
+    return Pause(begin, combinator, None, None, None, begin())(None)
 
 
 class Resume(Search[A]):
@@ -148,30 +154,34 @@ def stream(iterable: Iterable[A]) -> Search[A]:
     >>> dfs(stream(count()) >> (lambda n: guard(n * n > 50) >> pure(n))).first()
     <Some: 8>
     """
-    source, written = _Source(iter(iterable)), ("stream", iterable)
+    return RestOfStream(_Source(iter(iterable)), ("stream", iterable)).as_search()
 
-    def rest() -> Search[A]:
-        remembered: Search[A] | BaseException | None = None
 
-        def draw() -> Search[A]:
-            nonlocal remembered
-            with source.lock:
-                if isinstance(remembered, BaseException):
-                    # A generator that raised looks finished, which would pass for exhaustive.
-                    raise RuntimeError("this stream's iterator broke earlier") from remembered
-                if remembered is None:
-                    try:
-                        remembered = Pure(next(source.items)) | rest()
-                    except StopIteration:
-                        remembered = fail
-                    except BaseException as error:
-                        remembered = error
-                        raise
-                return remembered
+class RestOfStream(Generic[A]):
+    """What is left of a stream after some of its items."""
 
-        return Defer(draw, written)
+    def __init__(self, source: _Source[A], written: Written) -> None:
+        self.source, self.written = source, written
+        self.remembered: Search[A] | BaseException | None = None
 
-    return rest()
+    def as_search(self) -> Search[A]:
+        return Defer(self.draw, self.written)
+
+    def draw(self) -> Search[A]:
+        with self.source.lock:
+            if isinstance(self.remembered, BaseException):
+                # A generator that raised looks finished, which would pass for exhaustive.
+                raise RuntimeError("this stream's iterator broke earlier") from self.remembered
+            if self.remembered is None:
+                try:
+                    first = Pure(next(self.source.items))
+                    self.remembered = first | RestOfStream(self.source, self.written).as_search()
+                except StopIteration:
+                    self.remembered = fail
+                except BaseException as error:
+                    self.remembered = error
+                    raise
+            return self.remembered
 
 
 class _Source(Generic[A]):

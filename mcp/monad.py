@@ -18,6 +18,7 @@ from returns.primitives.hkt import SupportsKind1
 
 from .errors import not_a_search
 from .support.discarded import warn_if_discarded
+from .support.pickling import as_call
 from .support.written import Written, in_current_combinator, show
 
 A_co = TypeVar("A_co", covariant=True)
@@ -150,6 +151,9 @@ class Bind(Search[B]):
         self._first, self._then = first, then
         self._written, self._has_no_callbacks = written, has_no_callbacks
 
+    def __reduce_ex__(self, protocol: object) -> tuple[Any, ...]:
+        return as_call(self._written)
+
 
 class Defer(Search[A]):
     """A tree that is built when it is reached."""
@@ -163,11 +167,17 @@ class Defer(Search[A]):
 class Named(Search[A]):
     """The same tree as `body`, which prints as the call of a combinator."""
 
-    __slots__ = ("_body", "_written", "_has_no_callbacks")
+    __slots__ = ("_body", "_written", "_has_no_callbacks", "_function")
 
-    def __init__(self, body: Search[A], written: Written) -> None:
+    def __init__(
+        self, body: Search[A], written: Written, function: Callable[..., Search[A]] | None = None
+    ) -> None:
         self._body: Search[A] = body._body if isinstance(body, Named) else body
         self._written, self._has_no_callbacks = written, body._has_no_callbacks
+        self._function = function
+
+    def __reduce_ex__(self, protocol: object) -> tuple[Any, ...]:
+        return as_call(self._written, self._function)
 
 
 fail: Search[Never] = Fail()

@@ -75,6 +75,8 @@ HELPERS_IN_USE = {
     *("Call", "Operator", "Interval", "term"),
     # To check an option before any work is done.
     *("find_solver", "PURPOSES", "MOST_WORKERS"),
+    # `check_transformer` must believe just those declarations that the loop does.
+    "declaration_of",
     # The law that the shortcuts agree with the plain definitions needs both.
     *("PlainDepth", "PlainDiscrepancies"),
 }

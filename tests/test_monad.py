@@ -1,5 +1,6 @@
 import builtins
 import itertools
+import pickle
 import random
 from concurrent.futures import ThreadPoolExecutor
 
@@ -176,3 +177,45 @@ def test_a_lambda_sees_the_locals_as_they_were_at_its_yield(interpret, either):
 
     assert sorted(interpret(totals())) == [2, 11, 11, 20]
     assert sorted(interpret(orders())) == list(itertools.permutations("abc"))
+
+
+@do
+def two_of(values):
+    return (yield choose(values)), (yield stream(values))
+
+
+@combinator
+def twice(s):
+    return limit(solutions < 2, s)
+
+
+@pytest.mark.parametrize(
+    "search",
+    [
+        pure(1) >> pure(2) << pure(3) | fail | prune,
+        choose([-1, 2]).map(abs) >> pure,
+        two_of([1, 2]),
+        twice(stream(range(9))),
+        guard(True),
+        int_vars(2, 0, 1, "x") >> base_search,
+        bool_vars((2, 1)) >> free_search >> pure(1),
+        int_var(0, 0) >> value,
+        and_(choose("ab") for _ in "xy") << post(True),
+        lds(1, portfolio([once(choose("abc")), or_([pure("d")])])),
+        luby_restart(distinct(choose([1, 1, 2]), key=abs), scale=3, nogoods=True),
+        bab(3, post(nodes >= 0, priority(depth, tap(repr, choose("ab"))))),
+        for_(0, 2, value) | let(4, value) | ifthenelse(depth < 1, choose("ab"), pure("c")),
+        warm_start([], [], lns(1, [], pure(1))) << visit_once(1),
+    ],
+    ids=repr,
+)
+def test_a_search_with_no_lambda_of_the_users_can_be_pickled(search):
+    copy = pickle.loads(pickle.dumps(search))
+    ours, theirs = dfs(search), dfs(copy)
+    assert list(ours) == list(theirs) and ours.stats == theirs.stats and repr(copy) == repr(search)
+
+
+def test_a_pickled_search_does_not_follow_its_list():
+    search = or_(searches := [pure(1)])
+    searches.append(pure(2))
+    assert list(dfs(pickle.loads(pickle.dumps(search)))) == [1]

@@ -24,6 +24,30 @@ assert_type(int_vars(2, 0, 1) >> base_search, Search[tuple[int, ...]])
 assert_type(dfs(s).first(), Maybe[int])
 assert_type(bfs(seed=1)(s), Run[int])
 once(3)  # type: ignore[call-overload]
+base_search([], "first_fail", "indomain_max")
+base_search([], "frist_fail")  # type: ignore[arg-type]
+prefer([], "mxa")  # type: ignore[arg-type]
+
+class Untyped(Transformer):
+    def enter(self, seen: str, here: Node) -> str:
+        return seen
+
+class Counts(Transformer[int]):
+    def start(self, node: Node) -> int:
+        return 0
+
+    def enter(self, seen: int, here: Node) -> int | Go[int]:
+        return seen if seen < 3 else Go(seen, prune)
+
+class Forgets(Transformer[int, str]):
+    def exit(self, seen: int, _: Node, s: Status, v: object) -> None:  # type: ignore[override]
+        seen + 1
+
+    def enter(self, seen: int, node: Node) -> Go[int]:
+        return Go("seen", prune)  # type: ignore[arg-type]
+
+    def init(self, local: int, node: Node, index: int) -> str:  # type: ignore[override]
+        return ""
 """
 
 

@@ -74,7 +74,7 @@ def sequence(m: Shop, free: Collection[int], guide: Times | None = None) -> Sear
     def label(pairs: list[tuple[int, int]], bs: Sequence[Expr]) -> Search[Any]:
         ahead = [implies(b, m.before(i, j)) for b, (i, j) in zip(bs, pairs, strict=True)]
         behind = [implies(~b, m.before(j, i)) for b, (i, j) in zip(bs, pairs, strict=True)]
-        val = prefer([int(guide[i] < guide[j]) for i, j in pairs]) if guide else "max"
+        val: Any = prefer([int(guide[i] < guide[j]) for i, j in pairs]) if guide else "max"
         return post(ahead + behind) >> base_search(bs, "dom_w_deg", val, last_conflict=True)
 
     return primitive(open_pairs) >> primitive(lambda _: post([s == s.lb for s in m.start]))

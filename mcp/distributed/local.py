@@ -6,6 +6,7 @@ import os
 import signal
 import threading
 import time
+from collections.abc import Callable
 from contextlib import suppress
 from multiprocessing.connection import wait
 from typing import Any
@@ -24,6 +25,17 @@ def start(workers: int) -> Any:
         initargs=(os.getpid(),),
         env={"LOKY_MAX_MEMORY_LEAK_SIZE": "1e18"},  # a search that grows is no leak
     )
+
+
+def submit(executor: Any, function: Callable[[bytes], bytes], argument: bytes) -> Any:
+    """This may start workers. They inherit a blocked Ctrl-C, until they are ready to ignore it."""
+    if not hasattr(signal, "pthread_sigmask"):  # Windows
+        return executor.submit(function, argument)
+    before = signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGINT])
+    try:
+        return executor.submit(function, argument)
+    finally:
+        signal.pthread_sigmask(signal.SIG_SETMASK, before)
 
 
 def kill(executor: Any) -> None:

@@ -101,7 +101,12 @@ class Pool:
         executor, arrivals = self.crew.executor or self._own(lane), self.arrivals
         sent = _Sent(ticket, packed, lane, attempt, executor, time.monotonic())
         try:
-            future = executor.submit(_serve, packed)
+            is_ours = self.crew.executor is None
+            future = (
+                local.submit(executor, _serve, packed)
+                if is_ours
+                else executor.submit(_serve, packed)
+            )
         except BrokenExecutor as error:
             future = Future()
             future.set_exception(error)

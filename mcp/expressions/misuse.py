@@ -10,13 +10,16 @@ _SUBSCRIPT = opmap.get("BINARY_SUBSCR")
 _SUBSCRIPT_AS_OPERATOR = bytes([opmap["BINARY_OP"], 26])  # from Python 3.14 on
 
 
+class ComparedByPandas(ValueError):
+    """Not a TypeError, which pandas would catch, and take to mean "not equal"."""
+
+
 def no_truth_value(e: object, asker: FrameType) -> Exception:
     if asker.f_globals.get("__name__", "").startswith(_OPERATORS_OF_PANDAS):
-        # Not a TypeError, which pandas would catch, and take to mean "not equal".
-        return ValueError(
-            f"pandas wants True or False for {e!r}, so it cannot compare or join columns of "
-            "expressions. Put one expression or an array from int_vars((n,), lo, hi) on the left, "
-            "as in `starts >= df.due`, or write [s >= d for s, d in zip(df.start, df.due)]"
+        return ComparedByPandas(
+            f"pandas wants True or False for {e!r}, which is an expression. Go through the "
+            "rows, as in [a | b for a, b in zip(df.early, df.late)]. To compare columns, import "
+            "pandas before the variables are made"
         )
     return TypeError(
         f"{e!r} has no truth value in Python. Write (1 <= x) & (x <= 3) for 1 <= x <= 3; "

@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, Literal
 
 from ..context import SearchVariable
 from ..expressions.containers import is_collection, is_missing, listed
@@ -13,6 +13,12 @@ from ..expressions.evaluate import leaves
 from ..expressions.functions import DomainReading
 from ..expressions.terms import Constraint, Expr, Term, Variable, term
 from ..support.written import show
+
+ValueName = Literal[
+    "min", "max", "median", "split", "reverse_split", "random", "indomain_min", "indomain_max",
+    "indomain_median", "indomain_split", "indomain_reverse_split", "indomain_random", "indomain",
+    "randomval", "assign_lb", "assign_ub",
+]  # fmt: skip
 
 Entry = tuple[Term, ...]
 """For one variable: the parts of its score, or its values in order of preference."""
@@ -47,7 +53,7 @@ def least(scores: Iterable[Any]) -> Least:
 
 def prefer(
     values: Iterable[Any] | Expr,
-    otherwise: str | Callable[[Variable], Iterable[Constraint]] = "min",
+    otherwise: ValueName | Callable[[Variable], Iterable[Constraint]] = "min",
 ) -> Prefer:
     """For `val=`: try `x == values[i]` first if it is still possible, and else go by `otherwise`.
 

@@ -12,6 +12,7 @@ from ..expressions.arguments import variable_bounds
 from ..expressions.assignments import equalities
 from ..expressions.evaluate import evaluate, ground
 from ..expressions.flat import Flat
+from ..expressions.frames import let_pandas_compare_expressions
 from ..expressions.origins import Origin
 from ..expressions.terms import Expr, Reading, Term, Variable, term
 from ..solvers.interface import Decision, State
@@ -106,6 +107,7 @@ class ModelNode:
         self, lo: float, hi: float, kind: type, names: Sequence[str | None]
     ) -> tuple[Variable, ...]:
         lo, hi = variable_bounds(lo, hi, kind)
+        let_pandas_compare_expressions()
         state = self.begin_batch()
         if lo > hi and names:
             self.pending, lo, hi = (*self.pending, False), 0, 0

@@ -29,6 +29,7 @@ from ..transformers.statistics import (
 )
 from .equivalences import SAME_MULTISET, SAME_OPTIMUM, SAME_SEQUENCE, SAME_SET, SAME_TREE
 from .law import Law, law
+from .neighbourhood_promises import NEIGHBOURHOOD_PROMISES
 from .notation import (
     COMPLETE,
     LABELLING,
@@ -359,4 +360,6 @@ def only_best_first_heeds_priority(s: S) -> Sides:
     return priority(-depth, s), s
 
 
-LAWS: tuple[Law, ...] = laws_among(globals()) + PROMISES + STRATEGY_PROMISES
+LAWS: tuple[Law, ...] = (
+    laws_among(globals()) + PROMISES + STRATEGY_PROMISES + NEIGHBOURHOOD_PROMISES
+)

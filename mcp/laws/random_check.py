@@ -48,8 +48,8 @@ class _Plan:
     narrows_after_posting: bool
     posts_one_by_one: bool
     order: Sequence[int]
-    var: str
-    val: str
+    var: Any  # the names of two selections
+    val: Any
     minimizes: bool
     compiled: bool
     is_free: bool

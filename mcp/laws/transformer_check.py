@@ -13,10 +13,11 @@ from ..expressions.terms import Expr
 from ..monad import Search
 from ..observing import ObservedScope, Observer
 from ..primitives.base_search import base_search
-from ..protocol import Node, Transformer
+from ..protocol import Node, Transformer, declaration_of
 from ..transformers.limits import limit
 from .checking import Runner, check_cases
 from .counterexample import Case, Counterexample, explained
+from .declarations import broken_promises, measured
 from .equivalences import SAME_TREE, first_difference
 from .law import ALL_INTERPRETERS, Interpreter
 from .outcomes import Surveyor
@@ -35,9 +36,10 @@ def check_transformer(
 ) -> None:
     """Check that a transformer, or any function from a search to a search, keeps the protocol.
 
-    It must be pure, be the same compiled and not, and leave a run exhaustive only if no solution
-    was lost. Say `filters=True` if it drops solutions on purpose, as `post(c, s)` does. Raises the
-    smallest `Counterexample` that is found. `report` prints what was covered.
+    It must be pure, keep what it declares, be the same compiled and not, and leave a run
+    exhaustive only if no solution was lost. Say `filters=True` if it drops solutions on purpose, as
+    `post(c, s)` does. Raises the smallest `Counterexample` that is found. `report` prints
+    what was covered.
     """
     if not callable(transformer) or isinstance(transformer, type):
         raise TypeError(
@@ -127,13 +129,17 @@ class _Paused:
 
 
 class _Auditor(Observer):
-    """Sends each message twice. A pure one changes nothing, and gives the same reply."""
+    """Sends each message twice. A pure one changes nothing, and gives the same reply.
+
+    It also compares each reply with what the transformer declares.
+    """
 
     def __init__(self, case: Case) -> None:
         self.case = case
         self.complaint: Counterexample | None = None
         self.messages = 0
         self.now: float | None = None  # during a message, also for the statistics that it reads
+        self.at_start: dict[tuple[ObservedScope, int], float] = {}  # what a statistic measures
 
     def send(
         self, scope: ObservedScope, transformer: Transformer, message: str, arguments: Sequence[Any]
@@ -146,7 +152,9 @@ class _Auditor(Observer):
             self.now = given[at].now() if outer is None else outer
             given[at] = _Paused(given[at], self.now)
         try:
-            return self.audit(transformer, message, given)
+            reply = self.audit(transformer, message, given)
+            self.check_declaration(scope, transformer, message, given, reply)
+            return reply
         finally:
             self.now = outer
 
@@ -165,9 +173,36 @@ class _Auditor(Observer):
             self.complain(f"{name} gave two replies to one message", first, second)
         return reply
 
+    def check_declaration(
+        self,
+        scope: ObservedScope,
+        transformer: Transformer,
+        message: str,
+        arguments: Sequence[Any],
+        reply: Any,
+    ) -> None:
+        declared, name = declaration_of(transformer), type(transformer).__name__
+        broken = list(broken_promises(transformer, declared, message, arguments, reply, _is_same))
+        if declared.measures and message == "start":
+            self.at_start[scope, id(transformer)] = measured(declared, arguments[0])
+        elif declared.measures and message == "eval":
+            while (scope, id(transformer)) not in self.at_start and scope.follows:  # after `Again`
+                scope = scope.follows
+            now = measured(declared, arguments[1])
+            # One that has no `start` is first read at the node where its scope opens.
+            if reply != (grown := now - self.at_start.setdefault((scope, id(transformer)), now)):
+                broken.append(("measures", repr(grown)))
+        for field, promised in broken:
+            claim = f"not as declared: {name}.{message} breaks `{field}`"
+            self.complain(claim, f"it replied {reply!r}", f"it promised {promised}")
+
     def complain(self, claim: str, left: object, right: object) -> None:
         if self.complaint is None:
             self.complaint = Counterexample(claim, self.case, str(left), str(right))
+
+
+def _is_same(a: object, b: object) -> bool:
+    return a is b or bool(_snapshot(a) == _snapshot(b))
 
 
 def _snapshot(thing: Any, depth: int = 8) -> Any:

@@ -167,13 +167,13 @@ class Strategy:
         variables, objective = self.flatzinc.variables, self.flatzinc.objective
         goal: Search[Any] = pure(None)
         if isinstance(objective, Declared):
-            val = "split" if self.flatzinc.goal == "minimize" else "reverse_split"
+            val: Any = "split" if self.flatzinc.goal == "minimize" else "reverse_split"
             goal = base_search([model.objective], val=val)
         introduced = [x for x in variables if x.is_introduced]
         return self._label(model, self._own_variables()) >> goal >> self._label(model, introduced)
 
     def _label(self, model: Model, declared: list[Declared]) -> Search[Any]:
         is_wide = any(x.domain and x.domain[-1][1] - x.domain[0][0] > _WIDE for x in declared)
-        var = "dom_w_deg" if len(declared) <= _MANY else "input_order"
+        var: Any = "dom_w_deg" if len(declared) <= _MANY else "input_order"
         xs: Sequence[Variable] = model._resolve(declared)
         return base_search(xs, var, "split" if is_wide else "min")

@@ -7,13 +7,13 @@ from collections.abc import Callable, Iterable, Sequence
 from ..context import Context, Primitive, labelling
 from ..expressions.arguments import Terms
 from ..expressions.terms import Constraint, TermLike, Variable
-from ..heuristics.choices import Least, Prefer, entries
+from ..heuristics.choices import Least, Prefer, ValueName, entries
 from ..heuristics.scoring import Scoring
 from ..monad import Search
 from ..solvers.interface import Picker
 from ..support.written import Option
 from .labeller import Labeller, Values
-from .selections import canonical
+from .selections import VariableName, canonical
 
 VariableSelection = str | Least | Callable[[list[Variable]], Variable]
 ValueSelection = str | Prefer | Callable[[Variable], Iterable[Constraint]]
@@ -21,8 +21,8 @@ ValueSelection = str | Prefer | Callable[[Variable], Iterable[Constraint]]
 
 def base_search(
     xs: Iterable[TermLike],
-    var: VariableSelection = "input_order",
-    val: ValueSelection = "min",
+    var: VariableName | Least | Callable[[list[Variable]], Variable] = "input_order",
+    val: ValueName | Prefer | Callable[[Variable], Iterable[Constraint]] = "min",
     *,
     last_conflict: bool = False,
 ) -> Search[Values]:
@@ -41,7 +41,7 @@ def base_search(
     options = {"var": (var, "input_order"), "val": (val, "min")}
     options["last_conflict"] = last_conflict, False  # type: ignore[assignment]
     changed = [Option(name, one) for name, (one, usual) in options.items() if one != usual]
-    var, val = _checked(var, val, shape)
+    selections = _checked(var, val, shape)
 
     # Variables tie a search to their run, where it may start at many nodes: so keep the set-up.
     is_reusable = bool(es) and all(isinstance(e, Variable) for e in es)
@@ -51,7 +51,7 @@ def base_search(
         variables = node.variables_for(es)
         if kept:
             return kept[0]
-        search = _prepare(node, variables, shape, var, val, last_conflict)
+        search = _prepare(node, variables, shape, *selections, last_conflict)
         search = search if given.is_flat else search.map(given.shaped)
         if is_reusable:
             kept.append(search)

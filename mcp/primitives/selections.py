@@ -2,10 +2,16 @@
 
 from collections.abc import Callable
 from random import Random
+from typing import Literal
 
 from ..errors import unknown_name
 from ..expressions import ranges
 from ..solvers.interface import Decision, State
+
+VariableName = Literal[
+    "input_order", "first_fail", "anti_first_fail", "smallest", "largest", "dom_w_deg", "impact",
+    "random", "firstfail", "domwdeg", "randomvar",
+]  # fmt: skip
 
 # The variable with the least merit is selected, the first on a tie.
 MERITS: dict[str, Callable[[State, int], float]] = {

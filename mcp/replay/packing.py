@@ -11,6 +11,7 @@ from typing import Any
 
 from ..context import SearchVariable
 from ..expressions.terms import Expr, Variable
+from ..generators import RestOfStream
 from ..monad import Search
 from ..protocol import Transformer
 from .optional import optional
@@ -26,6 +27,8 @@ class _Packer(cloudpickle.Pickler):  # type: ignore[misc, name-defined]
     def reducer_override(self, thing: object) -> Any:
         if isinstance(thing, Variable | SearchVariable):
             raise TypeError(f"it holds the variable {thing!r}, which belongs to one process")
+        if isinstance(thing, Search):  # as it is: to call its combinators again might differ
+            return object.__reduce_ex__(thing, pickle.HIGHEST_PROTOCOL)
         return super().reducer_override(thing)
 
 
@@ -88,7 +91,7 @@ def _parts(thing: object) -> Any:
         return thing.__closure__ or ()
     if isinstance(thing, Search | Expr | Transformer | types.CellType | tuple | list | dict):
         return gc.get_referents(thing)
-    if isinstance(thing, functools.partial):
+    if isinstance(thing, functools.partial | types.MethodType | RestOfStream):
         return gc.get_referents(thing)
     return ()
 

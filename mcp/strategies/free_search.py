@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable, Sequence
 from functools import partial
 from math import inf
+from typing import Any
 
 from ..combinator import combinator
 from ..context import Context, branch, primitive
@@ -50,7 +51,7 @@ def free_search(xs: Iterable[TermLike]) -> Search[Values]:
         hint = [hinted.get(x, ()) for x in variables] if hinted else []
         if (cost := node.cost_variable()) is not None:
             return _improving(variables, cost, hint)
-        val = prefer(hint, "split") if hint else "split"
+        val: Any = prefer(hint, "split") if hint else "split"
         weighted = base_search(variables, "dom_w_deg", val, last_conflict=True)
         return geom_restart(weighted, nogoods=True)
 

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 from typing import Any, TypeVar, overload
 
 from ..expressions.arguments import Constraints, conjunction
-from ..expressions.evaluate import program
-from ..expressions.terms import Constraint, Expr, note_place
+from ..expressions.contents import reads
+from ..expressions.terms import Constraint, note_place
 from ..monad import Named, Search, pure, require_search
 from ..primitives.constraints import post_here
 from ..protocol import Declaration, Node, Post, Transformer
@@ -42,5 +42,5 @@ def post(c: Constraints, s: Search[Any] = _NO_SEARCH) -> Search[Any]:
     written = "post", checked, require_search(s, "`s` in post(c, s)")
     each = part_of(written, PostEach(checked))
     # Children inherit constraints, so one that always reads the same needs no scope around `s`.
-    is_constant = not (isinstance(checked, Expr) and program(checked).readings)
+    is_constant = reads(checked) <= {"variables", "reals"}
     return Named(each(pure(None)) >> s if is_constant else each(s), written)

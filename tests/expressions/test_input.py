@@ -169,9 +169,7 @@ def test_numpy_keeps_the_mask_of_an_array_on_the_left():
     [
         (lambda x: x * np.matrix(np.eye(3)), TypeError, "two meanings"),
         (lambda x: x[0, 0] + np.array([1], "m8[ns]"), TypeError, "holds no numbers"),
-        (lambda x: pd.Series(x[0]) == 1, ValueError, "pandas wants True or False"),
-        (lambda x: pd.Series(x[0]) != 1, ValueError, "pandas wants True or False"),
-        (lambda x: pd.Series([1, 2, 3]) <= pd.Series(list(x[0])), ValueError, "zip"),
+        (lambda x: (pd.Series(x[0]) == 1) | (pd.Series(x[1]) == 1), ValueError, "zip"),
         (lambda x: no_overlap(pd.Series(x[0]), pd.Series([1, 2, 3])[::-1]), ValueError, "orders"),
         (
             lambda x: table(pd.Series(x[0]), pd.DataFrame({2: [], 1: [], 0: []})),
@@ -308,3 +306,21 @@ def test_a_copy_stands_for_the_original(copied):
 
 def test_an_expression_can_still_be_pickled():
     assert repr(pickle.loads(pickle.dumps(maximum(1, 2) + 3))) == "maximum([1, 2]) + 3"
+
+
+@pytest.mark.parametrize(
+    "rule",
+    [
+        lambda df: df.start >= df.due,
+        lambda df: df.due <= df.start,
+        lambda df: df.start - df.due + 1 > 0,
+        lambda df: df[["start"]] >= df[["due"]].to_numpy(),
+        lambda df: [df.start != df.due - 1, df.start != 0],
+    ],
+)
+def test_columns_can_be_compared(rule):
+    def search(xs):
+        return post(rule(pd.DataFrame({"start": xs, "due": [1, 2]}))) >> base_search(xs)
+
+    assert list(dfs(int_vars(2, 0, 2) >> search)) == [(1, 2), (2, 2)]
+    assert (pd.Series(["a", None, 2], dtype=object) == "a").tolist() == [True, False, False]

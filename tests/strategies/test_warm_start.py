@@ -1,4 +1,5 @@
 from collections import Counter
+from dataclasses import dataclass
 
 import numpy as np
 import pytest
@@ -140,3 +141,54 @@ def test_a_primitive_inside_can_read_the_hint():
 def test_mistakes_are_named(xs, values, error, message):
     with pytest.raises(error, match=message):
         warm_start(xs, values, fail)
+
+
+def by_a_search_variable(cost, s):
+    return let(inf, lambda best: post(cost < best, s << assign(best, cost)))
+
+
+@dataclass(frozen=True, eq=False)
+class ByItsRecord(Transformer):
+    cost: Expr
+    exits = (SUCCESS,)
+
+    def start(self, node):
+        return 99
+
+    def enter(self, best, node):
+        return Post(best, self.cost < best)
+
+    def exit(self, best, node, status, value):
+        return node.eval(self.cost)
+
+
+def by_restarts(cost, s):
+    def rounds(best):
+        return restart(True, post(cost < best) >> once(s) << assign(best, cost))
+
+    return objective(cost, let(inf, rounds))
+
+
+@pytest.mark.parametrize("name", ["fd", "gecode", "cpsat", "highs"])
+@pytest.mark.parametrize("label", [base_search, free_search])
+@pytest.mark.parametrize(
+    "before", [lambda xs: pure(0), lambda xs: choose([1]), lambda xs: base_search(xs[2:])]
+)
+@pytest.mark.parametrize(
+    "optimise", [bab, by_a_search_variable, by_restarts, lambda cost, s: ByItsRecord(cost)(s)]
+)
+def test_any_optimiser_inside_it_starts_once(optimise, before, label, name):
+    def search(xs):
+        x, y, z = xs
+        s = before(xs) >> optimise(2 * x + y, label([x, y]))
+        return post([x + y >= 2, z == 0]) >> warm_start(xs, [0, 2, 0], s)
+
+    run = dfs(int_vars(3, 0, 3) >> search, solver=installed(name))
+    assert (list(run), run.exhaustive) == ([(0, 2)], True)
+
+
+def test_a_labelling_before_an_optimiser_does_not_start_it_twice():
+    def search(xs, _):
+        return warm_start(xs, [1, 1], base_search(xs[:1]) >> bab(xs[1], base_search(xs, val="max")))
+
+    assert [xs for xs in dfs(over(search)) if xs[0] == 1] == [(1, 1), (1, 0)]
