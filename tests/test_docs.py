@@ -12,7 +12,9 @@ from pathlib import Path
 import pytest
 
 import mcp
+import mcp.extending
 import mcp.laws
+import mcp.neighbourhoods
 import mcp.minizinc
 
 from .support import installed
@@ -21,6 +23,8 @@ ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 PICTURES = ROOT / "docs" / "pictures"
 BLOCK = re.compile(r"^```(python|pycon)\n(.*?)^```\n(?:```text\n(.*?)^```\n)?", re.S | re.M)
+MODULES = mcp, mcp.extending, mcp.neighbourhoods, mcp.laws, mcp.minizinc
+PUBLIC_NAMES = [name for module in MODULES for name in module.__all__]
 
 each_page = pytest.mark.parametrize("page", PAGES, ids=lambda page: str(page.relative_to(ROOT)))
 
@@ -29,6 +33,8 @@ each_page = pytest.mark.parametrize("page", PAGES, ids=lambda page: str(page.rel
 def test_its_code(page, tmp_path, monkeypatch, request):
     if page.name == "solvers.md":
         installed("highs")
+    if page.name == "extending.md":
+        installed("cpsat")
     if page.name == "semantics.md":
         installed("gecode")
     if page.name == "parallel.md":
@@ -73,7 +79,7 @@ def test_every_public_name_is_in_the_manual():
     manual = "".join(page.read_text("utf-8") for page in PAGES)
     assert [
         name
-        for name in mcp.__all__ + mcp.laws.__all__ + mcp.minizinc.__all__
+        for name in PUBLIC_NAMES
         if not re.search(rf"`@?{name}\b", manual)
     ] == []
 
