@@ -36,6 +36,7 @@ from .expressions.globals import (
     no_overlap,
     no_overlap_2d,
     regular,
+    subcircuit,
     table,
 )
 from .expressions.terms import Expr, Variable
@@ -118,7 +119,7 @@ __all__ = [
     "Expr", "Variable", "int_var", "int_vars", "bool_var", "bool_vars", "real_var", "post", "value",
     "lb", "ub", "size", "minimum", "maximum", "element", "not_", "all_of", "any_of", "implies",
     "all_different", "table", "member", "inf", "NotFixed", "Unsupported",
-    "no_overlap", "cumulative", "circuit", "inverse", "count", "lex_less",
+    "no_overlap", "cumulative", "circuit", "subcircuit", "inverse", "count", "lex_less",
     "regular", "global_cardinality", "bin_packing", "no_overlap_2d", "n_values",
     # Primitives
     "base_search", "least", "prefer", "weight",

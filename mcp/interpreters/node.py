@@ -28,6 +28,7 @@ from ..monad import Search, prune
 from ..protocol import StatisticReading, Stats
 from ..solvers.interface import State
 from ..support.linked import items
+from ..support.written import Option
 from .conditions import Condition, conditions_of, conjuncts, is_unpredictable
 from .modelling import ModelNode
 from .objectives import NO_OBJECTIVE, Objective
@@ -150,7 +151,7 @@ class TreeNode(ModelNode):
     def constraints(self) -> list[ModelConstraint]:
         posted: list[Term] = list(items(self.records.get(_MODEL_SLOT)))
         parts = [c for whole in posted for c in conjuncts(whole) if isinstance(c, Call)]
-        return [ModelConstraint(c.op.name, tuple(c.op.written(c.args)), c) for c in parts[::-1]]
+        return [ModelConstraint(c.op.name, _arguments(c), c) for c in parts[::-1]]
 
     # The objective
 
@@ -296,3 +297,7 @@ class TreeNode(ModelNode):
 
     def _assign(self, variable: SearchVariable, value: object) -> None:
         variable._write(self.run, value)
+
+
+def _arguments(c: Call) -> tuple[Any, ...]:
+    return tuple(arg.value if isinstance(arg, Option) else arg for arg in c.op.written(c.args))

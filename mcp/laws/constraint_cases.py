@@ -47,6 +47,21 @@ def _is_tour(successors: list[int]) -> bool:
     )
 
 
+def _is_tour_of_some(successors: list[int]) -> bool:
+    visited = [place for place, after in enumerate(successors) if after != place]
+    numbers = {place: number for number, place in enumerate(visited)}
+    return _is_tour([numbers.get(successors[place], -1) for place in visited])
+
+
+def _run_in_turn(starts: Any, durations: Any, present: Any = None, setups: Any = None) -> bool:
+    running = [i for i, d in enumerate(durations) if d and (present is None or present[i])]
+    return _is_within_capacity(starts, durations, [1] * len(starts), 1, present) and all(
+        starts[j] - starts[i] - durations[i] >= setups[i][j]
+        for i, j in itertools.permutations(running if setups else [], 2)
+        if starts[i] < starts[j]
+    )
+
+
 def _is_within_capacity(
     starts: Any, durations: Any, demands: Any, capacity: int, present: Any = None
 ) -> bool:
@@ -116,10 +131,9 @@ Plain = SimpleNamespace(
         lambda xs, ys: sorted(enumerate(xs)) == sorted((y, j) for j, y in enumerate(ys)), False
     ),
     circuit=_strict(_is_tour, False),
+    subcircuit=_strict(_is_tour_of_some, False),
     cumulative=_strict(_is_within_capacity, False),
-    no_overlap=_strict(
-        lambda ss, ds, present=None: _is_within_capacity(ss, ds, [1] * len(ss), 1, present), False
-    ),
+    no_overlap=_strict(_run_in_turn, False),
     table=_strict(lambda es, rows: tuple(es) in rows, False),
     member=_strict(lambda e, values: e in values, False),
     all_of=all,
@@ -129,6 +143,8 @@ Plain = SimpleNamespace(
 )
 
 ROWS = [(0, 1, 2), (-2, -2, 1), (1, 1, 1), (2, 0, -1), (0, 0, 7), (1, -1, 1)]
+# From 0 to 2 takes longer than by way of 1. The diagonal is ignored.
+SETUPS = [[9, 0, 3], [1, 9, 0], [1, 2, 9]]
 # No two 1s in a row, and after a -2 nothing but 0s. The state "lost" cannot be reached.
 STEPS = {
     **{("free", 0): "free", ("free", 1): "busy", ("free", -2): "done", ("free", 2): "trap"},
@@ -192,6 +208,11 @@ CASES: dict[str, Case] = {
     "circuit": lambda m, x, y, z: m.circuit([x, y, z]),
     "circuit of four": lambda m, x, y, z: m.circuit([x + 1, y + 1, z + 2, 1]),
     "circuit of one": lambda m, x, y, z: m.circuit([x]),
+    "subcircuit": lambda m, x, y, z: m.subcircuit([x, y, z]),
+    "subcircuit of five": lambda m, x, y, z: m.subcircuit([x + 2, y + 2, z + 2, 2 - z, 4 - abs(x)]),
+    "subcircuit through a place": lambda m, x, y, z: m.subcircuit([x + 1, y + 1, z + 2, 2]),
+    "subcircuit of one": lambda m, x, y, z: m.subcircuit([x]),
+    "subcircuit of none": lambda m, x, y, z: m.subcircuit([]),
     "no_overlap": lambda m, x, y, z: m.no_overlap([x, y, z, 0], [2, 1, 1, 0]),
     "no_overlap of variable length": lambda m, x, y, z: m.no_overlap([x, y], [z, 2]),
     "cumulative": lambda m, x, y, z: m.cumulative([x, y, z, 0], [2, 3, 1, 2], [1, 2, 2, 0], 3),
@@ -202,6 +223,13 @@ CASES: dict[str, Case] = {
     ),
     "no_overlap optional of variable length": lambda m, x, y, z: m.no_overlap(
         [x, 0, z], [y, z + 1, y], present=[z != 1, x <= y, z != 1]
+    ),
+    "no_overlap with setups": lambda m, x, y, z: m.no_overlap([x, y, z], [1, 1, 1], setups=SETUPS),
+    "no_overlap optional with setups": lambda m, x, y, z: m.no_overlap(
+        [x, 0, z], [y, 1, z + 3], [z != 1, x <= y, True], setups=SETUPS
+    ),
+    "no_overlap of an idle task with setups": lambda m, x, y, z: m.no_overlap(
+        [x, y, z], [2, 1, 0], setups=SETUPS
     ),
     "no_overlap of none": lambda m, x, y, z: m.no_overlap([], [], present=[]),
     "cumulative optional": lambda m, x, y, z: m.cumulative(

@@ -280,6 +280,7 @@ class _Writer:
             lambda: f"member({es[0]}, {self.several(lambda: self.near(es[0]))})",
             lambda: f"lex_less({_listed(es)}, {_listed(self.several(self.argument))})",
             lambda: f"circuit({positions()})",
+            lambda: f"subcircuit({positions()})",
             lambda: f"inverse({positions()}, {positions()})",
         ]
         return random.choice(writers)()
@@ -302,7 +303,8 @@ class _Writer:
         present = _listed(conditions) if self.chance(0.4) else None
         tasks = f"{_listed(starts)}, {_listed(self.amounts(len(starts)))}"
         if self.chance(0.4):
-            return f"no_overlap({tasks}, {present})"
+            times = [[abs(self.number()) for _ in starts] for _ in starts]
+            return f"no_overlap({tasks}, {present}, setups={times if self.chance(0.5) else None})"
         demands = self.amounts(len(starts))
         enough_for_two = self.near(f"{demands[0]} + {demands[-1]}")
         capacity = self.random.choice([self.term(), enough_for_two, abs(self.number())])

@@ -167,7 +167,7 @@ class _Inference:
             case "mcp_table", [xs, [_, *_] as cells]:
                 column = min(cells), max(cells)
                 yield from ((x, column) for x in xs)
-            case "mcp_circuit", [xs, first]:
+            case "mcp_circuit" | "mcp_subcircuit", [xs, first]:
                 yield from ((x, (first, first + len(xs) - 1)) for x in xs)
             case "mcp_inverse", [f, f_first, g, g_first]:
                 yield from ((x, (g_first, g_first + len(g) - 1)) for x in f)

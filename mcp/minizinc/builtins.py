@@ -34,6 +34,7 @@ from ..expressions.globals import (
     no_overlap,
     no_overlap_2d,
     regular,
+    subcircuit,
     table,
 )
 from .flatzinc import IntSet
@@ -267,6 +268,7 @@ _PLAIN = {
     "mcp_table_reif": Builtin("ICb", lambda xs, cells, b: _is_equivalent(b, _rows(xs, cells))),
     "mcp_table": Builtin("IC", _rows),
     "mcp_circuit": Builtin("Ic", lambda xs, first: circuit(_shifted(xs, first))),
+    "mcp_subcircuit": Builtin("Ic", lambda xs, first: subcircuit(_shifted(xs, first))),
     "mcp_inverse": Builtin(
         "IcIc", lambda f, i, g, j: len(f) == len(g) and inverse(_shifted(f, j), _shifted(g, i))
     ),

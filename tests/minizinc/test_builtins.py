@@ -11,6 +11,7 @@ from random import Random
 import pytest
 
 from mcp import Unsupported, base_search, dfs, value
+from mcp.laws.constraint_cases import Plain
 from mcp.minizinc import load
 from mcp.minizinc.builtins import BUILTINS
 
@@ -109,6 +110,7 @@ MEANINGS = {
     "mcp_regular": is_accepted,
     "mcp_table": lambda xs, row: xs == row,
     "mcp_circuit": is_circuit,
+    "mcp_subcircuit": lambda xs, first: Plain.subcircuit([x - first for x in xs]),
     "mcp_inverse": lambda f, i, g, j: (
         sorted(enumerate(f, i)) == sorted((b, a) for a, b in enumerate(g, j))
     ),

@@ -40,6 +40,7 @@ MODELS = {
     "optional": "var opt 1..2: x; var opt 1..2: y; constraint occurs(x) -> absent(y);",
     "table": f"{X3} constraint table(x, [|1, 2, 3|3, 3, 1|2, 0, 2|]);",
     "reified global": f"{X3} var bool: b; constraint b <-> alldifferent(x);",
+    "subcircuit": "array[3..6] of var 0..9: x; constraint subcircuit(x);",
     "circuit": "array[3..6] of var 0..9: x; constraint circuit(x);",
     "inverse": "array[0..2] of var 0..9: f; array[4..6] of var 0..9: g; constraint inverse(f, g);",
     "lex": f"{X4} constraint lex_less(x[1..2], x[3..4]) /\\ x[1] > 1;",

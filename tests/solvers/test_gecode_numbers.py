@@ -165,6 +165,7 @@ def random_flat(random, point):
         "table_int": ((xs, rows), lambda v: at(v, xs) in rows),
         **{f"all_different_{how}": ((xs, offsets), differ) for how in ("int", "bounds", "domain")},
         "count_eq": ((xs, x, y), lambda v: at(v, xs).count(v[x]) == v[y]),
+        "subcircuit": ((xs,), lambda v: Plain.subcircuit(at(v, xs))),
         "circuit": ((xs,), lambda v: Plain.circuit(at(v, xs))),
         "inverse": ((xs, ys), lambda v: Plain.inverse(at(v, xs), at(v, ys))),
         "lex_less_int": ((xs, ys), lambda v: at(v, xs) < at(v, ys)),

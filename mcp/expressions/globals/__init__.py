@@ -4,7 +4,7 @@ from .automata import regular
 from .counting import bin_packing, global_cardinality
 from .different import all_different, n_values
 from .scheduling import cumulative, no_overlap, no_overlap_2d
-from .sequences import circuit, inverse, lex_less
+from .sequences import circuit, inverse, lex_less, subcircuit
 from .tables import table
 
 __all__ = [
@@ -19,5 +19,6 @@ __all__ = [
     "no_overlap",
     "no_overlap_2d",
     "regular",
+    "subcircuit",
     "table",
 ]

@@ -4,28 +4,40 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import accumulate, combinations, compress
-from typing import Any
+from typing import Any, SupportsIndex
 
 from ...support.polling import polled
+from ...support.written import Option
 from .. import operators as ops
 from ..builder import Builder, Literal, Signed, negation
-from ..containers import is_collection
+from ..containers import arrangement, cells, is_collection, labels_of, require_one_order
 from ..functions import all_of, any_of, implies, not_
-from ..linear import Comparison, Linear, difference, of_number
-from ..terms import Constraint, Expr, Term, TermLike, constraint, term
+from ..linear import Comparison, Linear, combination, difference, of_number
+from ..terms import Constraint, Expr, Term, TermLike, constraint, integer, term
 from .definition import Forms, Global, Numbers, Operands, equally_long, refuse_negative
+
+Matrix = tuple[tuple[int, ...], ...]
 
 
 def no_overlap(
     starts: Iterable[TermLike],
     durations: Iterable[TermLike],
     present: Iterable[Constraint] | None = None,
+    *,
+    setups: Iterable[Iterable[SupportsIndex]] | None = None,
 ) -> Expr:
     """No two tasks run at the same time. A task of duration 0 never runs.
 
     `present` has a condition for each task. A task whose condition is false does not count.
+    Whenever task `i` runs before task `j`, directly or not, `j` starts at least `setups[i][j]`
+    after `i` ends.
     """
-    return NoOverlap().of(*_tasks("no_overlap", present, starts=starts, durations=durations))
+    lists = _tasks("no_overlap", present, starts=starts, durations=durations)
+    if setups is None:
+        return NoOverlap().of(*lists)
+    for axis in labels_of(setups):
+        require_one_order("no_overlap", {"setups": [axis], "starts": labels_of(starts)})
+    return NoOverlapWithSetups(_setup_times(setups, len(lists[0]))).of(*lists)
 
 
 def cumulative(
@@ -78,6 +90,30 @@ def _condition(c: Term, owner: str) -> Constraint:
     return bool(c) if is_bit else constraint(c, f"each of {owner}'s present")
 
 
+def _setup_times(setups: Any, tasks: int) -> Matrix:
+    """With zeros on the diagonal, whatever was there."""
+    if not is_collection(setups):
+        raise TypeError(f"setups is a matrix with a row and a column for each task, not {setups!r}")
+    given = cells(setups, "`setups` of no_overlap")
+    if given.shape != (tasks, tasks) and (tasks or given.items):
+        raise ValueError(
+            f"setups needs a row and a column for each of the {tasks} tasks, "
+            f"but it has {arrangement(given)}"
+        )
+    if len(axes := labels_of(setups)) == 2:
+        require_one_order("no_overlap", {"the rows of setups": axes[:1], "its columns": axes[1:]})
+
+    def time(i: int, j: int) -> int:
+        found, place = given.items[i * tasks + j], f"setups[{i}][{j}] of no_overlap"
+        if isinstance(found, Expr):
+            raise TypeError(f"{place} must be a number, not the expression {found!r}")
+        if (number := integer(found, place)) < 0:
+            raise ValueError(f"{place} must not be negative, but it is {number}")
+        return number
+
+    return tuple(tuple(0 if i == j else time(i, j) for j in range(tasks)) for i in range(tasks))
+
+
 class NoOverlap(Global):
     name = "no_overlap"
 
@@ -88,15 +124,69 @@ class NoOverlap(Global):
         self, starts: Operands, durations: Operands, present: Operands = ()
     ) -> Iterator[Constraint]:
         yield from _not_negative(durations, present)
-        excuses = [[d == 0] for d in durations]
-        for own, condition in zip(excuses, present, strict=False):
-            own.append(not_(condition))
-        tasks = zip(starts, durations, excuses, strict=True)
+        tasks = zip(starts, durations, _excuses(durations, present), strict=True)
         for (s, d, first), (t, e, second) in combinations(tasks, 2):
             yield any_of([s + d <= t, t + e <= s, *first, *second])
 
     def post(self, build: Builder, starts: Forms, durations: Forms, present: Forms = ()) -> bool:
         return _post_tasks(build, "disjunctive", starts, [durations], present)
+
+
+class NoOverlapWithSetups(Global):
+    name = "no_overlap"
+
+    def __init__(self, setups: Matrix) -> None:
+        self.setups = self.constants = setups
+
+    def written(self, *args: Any) -> tuple[Any, ...]:
+        starts, durations, present = (*args, None)[:3]
+        return starts, durations, present, Option("setups", list(map(list, self.setups)))
+
+    def holds(self, starts: Numbers, durations: Numbers, present: Numbers | None = None) -> bool:
+        counted = [i for i in range(len(starts)) if present is None or present[i]]
+        return all(durations[i] >= 0 for i in counted) and all(
+            self.precedes(i, j, starts, durations) or self.precedes(j, i, starts, durations)
+            for i, j in combinations([i for i in counted if durations[i]], 2)
+        )
+
+    def precedes(self, i: int, j: int, starts: Operands, durations: Operands) -> Any:
+        return starts[i] + durations[i] + self.setups[i][j] <= starts[j]
+
+    def decompose(
+        self, starts: Operands, durations: Operands, present: Operands = ()
+    ) -> Iterator[Constraint]:
+        yield from _not_negative(durations, present)
+        excuses = _excuses(durations, present)
+        for i, j in combinations(range(len(starts)), 2):
+            orders = self.precedes(i, j, starts, durations), self.precedes(j, i, starts, durations)
+            yield any_of([*orders, *excuses[i], *excuses[j]])
+
+    def post(self, build: Builder, starts: Forms, durations: Forms, present: Forms = ()) -> bool:
+        # Whatever follows a task waits for its least setup, so the solver's propagator may count
+        # that as a part of the task. But a task that may take no time must keep its duration.
+        added = [
+            min(row[:i] + row[i + 1 :], default=0) if build.bounds(durations[i])[0] > 0 else 0
+            for i, row in enumerate(polled(self.setups, build.poll))
+        ]
+        lengthened = [_plus(d, more) for d, more in zip(durations, added, strict=True)]
+        if not _post_tasks(build, "disjunctive", starts, [lengthened], present):
+            return False
+
+        def precedes(i: int, j: int) -> Literal:
+            gap = combination([(1, starts[j]), (-1, starts[i]), (-1, durations[i])])
+            return build.reify(_at_least(gap, self.setups[i][j]))
+
+        conditions = [_as_literal(form) for form in present] or [True] * len(starts)
+        excuses = [
+            [negation(condition), build.bounds(d)[0] < 1 and negation(build.reify(_at_least(d, 1)))]
+            for condition, d in zip(conditions, durations, strict=True)
+        ]
+        counted = [i for i, own in enumerate(excuses) if True not in own]
+        for place, i in enumerate(polled(counted, build.poll)):
+            for j in counted[place + 1 :]:
+                if self.setups[i][j] > added[i] or self.setups[j][i] > added[j]:
+                    build.clause([precedes(i, j), precedes(j, i), *excuses[i], *excuses[j]])
+        return True
 
 
 class Cumulative(Global):
@@ -174,6 +264,18 @@ def _not_negative(amounts: Operands, present: Operands) -> Iterator[Constraint]:
     if present:
         return (implies(p, e >= 0) for e, p in zip(amounts, present, strict=True))
     return (e >= 0 for e in amounts)
+
+
+def _excuses(durations: Operands, present: Operands) -> list[list[Constraint]]:
+    """For each task, the conditions under which it may overlap any other."""
+    excuses = [[d == 0] for d in durations]
+    for own, condition in zip(excuses, present, strict=False):
+        own.append(not_(condition))
+    return excuses
+
+
+def _plus(form: Linear, number: int) -> Linear:
+    return form._replace(constant=form.constant + number)
 
 
 def _post_tasks(

@@ -7,9 +7,10 @@ from typing import Any
 
 from ..arguments import terms
 from ..builder import Builder
-from ..functions import all_of, any_of, element
+from ..functions import all_of, any_of, element, implies, maximum
 from ..terms import Constraint, Expr, TermLike
-from .definition import Forms, Global, Numbers, Operands, equally_long, post_lists
+from .definition import Forms, Global, Numbers, Operands, equally_long, is_within, post_lists
+from .different import all_different
 
 
 def circuit(successors: Iterable[TermLike]) -> Expr:
@@ -34,6 +35,41 @@ class Circuit(Global):
 
     def post(self, build: Builder, successors: Forms) -> bool:
         return post_lists(build, "circuit", successors)
+
+
+def subcircuit(successors: Iterable[TermLike]) -> Expr:
+    """A place that is its own successor is left out, and all the others form one tour.
+
+    The tour may be empty.
+    """
+    return Subcircuit().of(terms(successors, "subcircuit"))
+
+
+class Subcircuit(Global):
+    name = "subcircuit"
+
+    def holds(self, successors: Numbers) -> bool:
+        unvisited = {place: after for place, after in enumerate(successors) if after != place}
+        place = first = min(unvisited, default=0)
+        while place in unvisited:
+            place = unvisited.pop(place)
+        return not unvisited and place == first
+
+    def decompose(self, successors: Operands) -> Iterator[Constraint]:
+        if not successors:
+            return
+        yield from (is_within(after, ((0, len(successors) - 1),)) for after in successors)
+        yield all_different(successors)
+        # So they form cycles. The one through the last place in the tour must not close too soon.
+        is_in_tour = [after != place for place, after in enumerate(successors)]
+        length = sum(is_in_tour)
+        reached = last = maximum([place * is_in for place, is_in in enumerate(is_in_tour)])
+        for steps in range(1, len(successors) - 1):
+            reached = element(successors, reached)
+            yield implies(length > steps, reached != last)
+
+    def post(self, build: Builder, successors: Forms) -> bool:
+        return post_lists(build, "subcircuit", successors)
 
 
 def inverse(xs: Iterable[TermLike], ys: Iterable[TermLike]) -> Expr:

@@ -215,16 +215,19 @@ class Writer:
         ends = f"starting_state:0 final_states:{_list(accepting)}"
         self.add("automaton", f"{moves} {ends} exprs:{self.terms(xs)}")
 
-    def circuit(self, successors: Indices) -> None:
+    def circuit(self, successors: Indices, has_loops: bool = False) -> None:
         places, arcs = range(len(successors)), []
         for tail, x in enumerate(successors):
-            heads = [head for head in places if head != tail] or [tail]
+            heads = [head for head in places if has_loops or head != tail] or [tail]
             self.set_in(x, sets.of_values(heads))
             for head in polled(heads, self.poll):
                 arcs.append((tail, head, literal := self.fresh(0, 1)))
                 self.reified((1,), (x,), ((head, head),), literal)
         tails, ends, literals = map(_list, zip(*arcs, strict=True))
         self.add("circuit", f"tails:{tails} heads:{ends} literals:{literals}")
+
+    def subcircuit(self, successors: Indices) -> None:
+        self.circuit(successors, has_loops=True)  # CP-SAT leaves out a place that takes its loop
 
     def inverse(self, xs: Indices, ys: Indices) -> None:
         for x in (*xs, *ys):

@@ -35,6 +35,7 @@ SIGNATURES = {
     "table_int": "XR",
     "regular": "XRN",
     "circuit": "X",
+    "subcircuit": "X",
     "inverse": "XX",
     "disjunctive": "XN",
     "disjunctive_optional": "XXX",

@@ -18,7 +18,7 @@ from .logic import Clause, Implied, Member
 from .lookup import Element, Table
 from .packing import ApartFromRest, BinPacking
 from .scheduling import Cumulative, Disjunctive, OptionalCumulative, OptionalDisjunctive
-from .sequences import Count, Inverse, LexLess, NoSubtour
+from .sequences import Count, Inverse, LexLess, NoSubtour, OneTour
 from .store import Propagator
 
 Propagators = Iterator[Propagator]
@@ -132,8 +132,8 @@ def _bin_packing(
     yield from _linear("eq", state, list(times.values()), list(times), sum(sizes))
 
 
-def _circuit(state: Target, successors: Sequence[int]) -> Propagators:
-    yield NoSubtour(successors)
+def _tour(kind: type[NoSubtour | OneTour], state: Target, successors: Sequence[int]) -> Propagators:
+    yield kind(successors)
     yield from _all_different(None, state, successors, [0] * len(successors))
 
 
@@ -162,7 +162,8 @@ PROPAGATORS: dict[str, Callable[..., Propagators]] = {
     "all_different_bounds": partial(_all_different, HallIntervals),
     "all_different_domain": partial(_all_different, Matching),
     "count_eq": _just(Count),
-    "circuit": _circuit,
+    "circuit": partial(_tour, NoSubtour),
+    "subcircuit": partial(_tour, OneTour),
     "inverse": _just(Inverse),
     "lex_less_int": _just(LexLess),
     "disjunctive": _just(Disjunctive),

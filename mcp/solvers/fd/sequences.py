@@ -49,6 +49,50 @@ class NoSubtour(Propagator):
                 store.remove(self.variables[last], first)
 
 
+class OneTour(_OnChange):
+    """With all-different, a subcircuit.
+
+    A path of fixed successors may close only if it holds every place that must be in the tour.
+    Once one has closed, all other places are left out.
+    """
+
+    __slots__ = ()
+
+    def __init__(self, successors: Sequence[int]) -> None:
+        self.variables = successors
+
+    def propagate(self, store: Store) -> None:
+        domains, places = store.domains, len(self.variables)
+        following, in_tour = {}, set()
+        for place, x in enumerate(self.variables):
+            store.between(x, 0, places - 1)
+            if not domain.contains(domains[x], place):
+                in_tour.add(place)
+                if domains[x][0] == domains[x][1]:
+                    following[place] = domains[x][0]
+        reached = set(following.values())
+        if len(reached) < len(following):
+            raise Conflict
+        in_tour |= reached
+        for first in [place for place in following if place not in reached]:
+            last, length = first, 1
+            while last in following:
+                last, length = following.pop(last), length + 1
+            if length < len(in_tour):
+                store.remove(self.variables[last], first)
+        if following:  # the walks have erased the paths, so these steps lie on cycles
+            self.leave_out_the_rest(store, following)
+
+    def leave_out_the_rest(self, store: Store, following: dict[int, int]) -> None:
+        place, tour = min(following), set()
+        while place not in tour:
+            tour.add(place)
+            place = following[place]
+        for place, x in enumerate(self.variables):
+            if place not in tour:
+                store.fix(x, place)
+
+
 class Inverse(_OnChange):
     __slots__ = ("xs", "ys")
 

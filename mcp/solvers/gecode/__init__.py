@@ -33,7 +33,7 @@ _native.GecodeState._own_search = None
 _native.GecodeState.global_constraints = USUAL_GLOBALS | {
     *("disjunctive_optional", "cumulative_optional", "no_overlap_2d", "bin_packing", "regular"),
     *("global_cardinality", "n_values", "all_different_except", "all_different_except_domain"),
-    "int_lin_le_if",
+    *("int_lin_le_if", "subcircuit"),
     # In flatzinc.cpp
     *("int_eq_reif", "int_ne_reif", "bool_any_reif", "bool_all_reif", "bool_parity", "long_sum_eq"),
     *("long_sum_le", "int_lin_eq_domain", "int_div", "int_mod", "shared_element", "shared_table"),
