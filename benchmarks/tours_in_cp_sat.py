@@ -1,13 +1,21 @@
 """The shortest tour in CP-SAT, with its usual model: a Boolean for each link, and one circuit."""
 
 from collections.abc import Sequence
-from itertools import permutations
+from itertools import pairwise, permutations
 
 from ortools.sat.python import cp_model
 
 
-def solve(distances: Sequence[Sequence[int]], seconds: float, workers: int) -> int | None:
-    """The length of the best tour found in that time, which leaves out building the model."""
+def solve(
+    distances: Sequence[Sequence[int]],
+    seconds: float,
+    workers: int,
+    hint: Sequence[int] | None = None,
+) -> int | None:
+    """The length of the best tour found in that time, which leaves out building the model.
+
+    `hint` is a tour to start from, as its places in visiting order.
+    """
     if len(distances) < 2:
         return 0
     model = cp_model.CpModel()
@@ -16,6 +24,10 @@ def solve(distances: Sequence[Sequence[int]], seconds: float, workers: int) -> i
     lengths = [distances[a][b] for a, b in links]
     length = cp_model.LinearExpr.weighted_sum(list(links.values()), lengths)
     model.minimize(length)
+    if hint is not None:
+        hinted = set(pairwise([*hint, hint[0]]))
+        for link, is_used in links.items():
+            model.add_hint(is_used, link in hinted)
     solver = cp_model.CpSolver()
     solver.parameters.catch_sigint_signal = False  # or it takes Ctrl-C from Python for good
     solver.parameters.max_time_in_seconds = seconds

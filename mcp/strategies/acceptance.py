@@ -62,7 +62,8 @@ def as_acceptance(rule: Rule | None, owner: str) -> Acceptance[Any]:
         return rule
     if rule is None:
         return _Function(_no_worse)
-    if not callable(rule) or isinstance(rule, type) or not _takes_two_arguments(rule):
+    is_uncalled = isinstance(rule, type) or cast(object, rule) is annealing
+    if not callable(rule) or is_uncalled or not _takes_two_arguments(rule):
         raise TypeError(
             f"`accept` of {owner} is annealing(), late_acceptance(n), or a function "
             f"f(standing, random) that returns the highest cost to move to, not {rule!r}"
@@ -128,7 +129,7 @@ def annealing(
     """Simulated annealing: accept a cost that is worse by `d` with the chance `exp(-d / T)`.
 
     The temperature `T` falls from `start` to `end`. Without `start` it finds one at which about a
-    tenth of the rounds move to a worse solution. It cools over so many `rounds`, or else over the
+    fifth of the rounds move to a worse solution. It cools over so many `rounds`, or else over the
     run's time limit. Without a time limit, and after those rounds, it cools again and again, each
     time for twice as long.
     """
@@ -140,9 +141,11 @@ def annealing(
     return _Annealing(start, end, None if rounds is None else _at_least_one(rounds, "rounds"))
 
 
-_WORSE_MOVES = 0.1  # the share of the rounds, at the first temperature
+_WORSE_MOVES = 0.2  # the share of the rounds, at the first temperature
 _WARMING_UP = 0.1  # the share of the cooling in which the first temperature is being found
-_FEWEST_TRIALS = 100  # rounds, to find it
+_FEWEST_TRIALS = 40  # rounds, to find it
+_HOTTEST = 4  # as a multiple of the usual loss: most worse moves are then accepted
+_LOSSES_REMEMBERED = 20
 _COOLING = 1 / 30  # the last temperature, as a share of the first
 _FIRST_CYCLE = 1000  # rounds
 
@@ -150,7 +153,8 @@ _FIRST_CYCLE = 1000  # rounds
 class _Heat(NamedTuple):
     first: float  # temperature
     trials: int = 0  # rounds that have adjusted it
-    usual_loss: float = math.inf  # of a move to a worse solution
+    losses: int = 0  # how many of those moved to a worse solution
+    usual_loss: float = 0
 
 
 @dataclass(frozen=True)
@@ -160,7 +164,7 @@ class _Annealing(Acceptance[_Heat]):
     rounds: int | None
 
     def start(self, cost: float) -> _Heat:
-        return _Heat(self.first or abs(cost) / 1000 or 1.0)
+        return _Heat(self.first or (abs(cost) / 1000 if 0 < abs(cost) < math.inf else 1.0))
 
     def threshold(self, heat: _Heat, standing: Standing, random: Random) -> float:
         fall = min(self.last / heat.first, 1) if self.last else _COOLING
@@ -170,14 +174,21 @@ class _Annealing(Acceptance[_Heat]):
     def after(self, heat: _Heat, standing: Standing, cost: float) -> _Heat:
         if self.first or (heat.trials >= _FEWEST_TRIALS and self.progress(standing) > _WARMING_UP):
             return heat
-        loss, usual = cost - standing.current, heat.usual_loss
-        if loss > 0:
-            usual = loss if usual == math.inf else 0.9 * usual + 0.1 * loss
-        # Warm up while worse moves are too rare, and cool at each one: by large steps at first.
-        step = max(1 / (1 + heat.trials / 50), 0.02)
-        first = heat.first * math.exp(step * (_WORSE_MOVES - (loss > 0)))
-        # Where few rounds offer a worse solution, no temperature would reach that share.
-        return _Heat(min(first, usual, abs(standing.best) or 1.0), heat.trials + 1, usual)
+        if not math.isfinite(
+            cost - standing.current
+        ):  # an infinite cost tells nothing of the scale
+            return heat
+        first, trials, losses, usual = heat
+        # Warm up a little in each round, and cool at each worse move: by large steps at first.
+        step = max(1 / (1 + trials / 50), 0.02)
+        if (loss := cost - standing.current) > 0:
+            losses += 1
+            usual += (loss - usual) / min(losses, _LOSSES_REMEMBERED)
+            first *= math.exp(-step * (1 - _WORSE_MOVES))
+        # If few rounds offer a worse solution, no temperature would reach that share.
+        elif first < (_HOTTEST * usual if losses else abs(standing.best) or 1):
+            first *= math.exp(step * _WORSE_MOVES)
+        return _Heat(first, trials + 1, losses, usual)
 
     def progress(self, standing: Standing) -> float:
         """How far the present cooling has got, from 0 to 1."""

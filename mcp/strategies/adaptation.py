@@ -5,14 +5,17 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from numbers import Real
+from random import Random
 from typing import Any, NamedTuple
 
 from ..context import Context
 from .acceptance import Acceptance, Standing
 
 _LEAST_STEP = 0.06  # by which a size changes, as a share of itself
+_CALLS_WITH_LARGE_STEPS = 15
 _MEMORY = 0.95  # how much of a neighbourhood's past counts against its latest round
 _LEAST_PAY = 0.02  # so that each keeps getting turns
+_PLAIN_NUMBERS = (float, int)
 
 
 class Usage(NamedTuple):
@@ -37,12 +40,14 @@ class Turn(NamedTuple):
     standing: Standing
 
 
-class Walk(NamedTuple):
-    """What one round hands to the next."""
+@dataclass(slots=True)
+class Walk:
+    """What one start of a search has learned. Its rounds come one by one, and each updates it."""
 
-    usages: tuple[Usage, ...]
+    usages: list[Usage]
+    rule: Acceptance[Any]
     rounds: int = 0
-    record: Any = None  # of the acceptance rule
+    record: Any = None  # of the rule
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,20 +65,21 @@ class Adapter:
         """If this search has run before, as in an earlier turn, it goes on from what it learned."""
         size = max(self.first_size, self.least_size)
         fresh = tuple(Usage(name, 0, 0, size, 0.2) for name in self.names)
-        usages = node.published.setdefault(self.key, fresh)
-        earlier: Walk = node.learned.get((self.key, type(self.rule)), Walk(usages))
-        return earlier._replace(usages=usages)
+        walk = Walk(list(node.published.setdefault(self.key, fresh)), self.rule)
+        earlier: Walk | None = node.learned.get((Walk, self.key))
+        if earlier and earlier.rule == self.rule:
+            walk.rounds, walk.record = earlier.rounds, earlier.record
+        node.learned[Walk, self.key] = walk
+        return walk
 
     def turn(self, node: Context, walk: Walk, current: float, best: float) -> Turn:
-        usages, random, place = walk.usages, node.random, 0
-        if len(usages) > 1:
-            weights = [usage.pay + _LEAST_PAY for usage in usages]
-            drawn = random.random() * sum(weights)
-            while place + 1 < len(usages) and (drawn := drawn - weights[place]) >= 0:
-                place += 1
+        usages, random = walk.usages, node.random
+        place = _drawn_by_pay(usages, random) if len(usages) > 1 else 0
+        if not walk.rounds:
+            walk.record = self.rule.start(current)
         standing = Standing(current, best, walk.rounds, node.share_of_time)
-        threshold = self.rule.threshold(self.record(walk, current), standing, random)
-        if type(threshold) not in (float, int) or threshold != threshold:
+        threshold = self.rule.threshold(walk.record, standing, random)
+        if type(threshold) not in _PLAIN_NUMBERS or threshold != threshold:
             threshold = _as_threshold(threshold)
         return Turn(place, usages[place].size, threshold, standing)
 
@@ -81,22 +87,30 @@ class Adapter:
         """The round has left the current solution at that cost."""
         place, size, _, standing = turn
         name, calls, gains, _, pay = walk.usages[place]
-        step = 1 + max(_LEAST_STEP, 1 / (calls + 2))
-        size = (
-            max(size / step ** (1 / self.hard_per_easy), self.least_size)
-            if was_hard
-            else min(size * step, 1.0)
-        )
-        pay = _MEMORY * pay + (1 - _MEMORY) * (cost < standing.current)
-        usage = Usage(name, calls + 1, gains + (cost < standing.best), size, pay)
-        usages = (*walk.usages[:place], usage, *walk.usages[place + 1 :])
-        record = self.rule.after(self.record(walk, standing.current), standing, cost)
-        node.published[self.key] = usages
-        node.learned[self.key, type(self.rule)] = following = Walk(usages, walk.rounds + 1, record)
-        return following
+        step = 1 + (1 / (calls + 2) if calls < _CALLS_WITH_LARGE_STEPS else _LEAST_STEP)
+        size = size / step ** (1 / self.hard_per_easy) if was_hard else size * step
+        if not self.least_size <= size <= 1:
+            size = self.least_size if was_hard else 1.0
+        pay *= _MEMORY
+        if cost < standing.current:
+            pay += 1 - _MEMORY
+            gains += cost < standing.best
+        walk.usages[place] = Usage(name, calls + 1, gains, size, pay)
+        walk.record = self.rule.after(walk.record, standing, cost)
+        walk.rounds += 1
+        node.published[self.key] = tuple(walk.usages)
+        return walk
 
-    def record(self, walk: Walk, current: float) -> Any:
-        return walk.record if walk.rounds else self.rule.start(current)
+
+def _drawn_by_pay(usages: list[Usage], random: Random) -> int:
+    total = 0.0
+    for usage in usages:
+        total += usage.pay + _LEAST_PAY
+    drawn = random.random() * total
+    for place, usage in enumerate(usages):
+        if (drawn := drawn - usage.pay - _LEAST_PAY) < 0:
+            return place
+    return 0  # by a rounding error
 
 
 def _as_threshold(found: Any) -> float:

@@ -15,7 +15,7 @@ from ..context import Context, Incumbent, primitive
 from ..monad import Search, alt, fail, pure
 from ..protocol import PRUNED, SUCCESS, Go, Node, Status, Stop, Transformer
 from .acceptance import Rule, as_acceptance
-from .adaptation import Adapter, Turn, Walk, listed, name_of
+from .adaptation import Adapter, Turn, listed, name_of
 
 A = TypeVar("A")
 
@@ -50,13 +50,7 @@ def local_search(
     names, rule = tuple(map(name_of, fs)), as_acceptance(accept, "local_search")
     key = f"local_search({', '.join(names)})"
     adapter = Adapter(key, names, rule, _FIRST_SIZE, _LEAST_SIZE, _REJECTED_PER_ACCEPTED)
-    rounds = _Rounds(fs, cost, adapter)
-
-    def begin(node: Context) -> Search[A]:
-        first = rounds.scored(initial)
-        return rounds.yielding(first, adapter.beginning(node), None)
-
-    return primitive(begin)
+    return primitive(lambda node: _Rounds(node, initial, fs, cost, adapter).yielding())
 
 
 class _Scored(NamedTuple):
@@ -64,70 +58,79 @@ class _Scored(NamedTuple):
     cost: float
 
 
-@dataclass(frozen=True, eq=False)
 class _Rounds(Generic[A]):
-    """A round hands on the current solution, the best cost, the walk and the latest incumbent."""
+    """One start of `local_search`. Only one of its rounds is ever open, so they share one state."""
 
-    moves: tuple[Move[A], ...]
-    cost: Callable[[A], float]
-    adapter: Adapter
+    def __init__(
+        self,
+        node: Context,
+        initial: A,
+        moves: tuple[Move[A], ...],
+        cost: Callable[[A], float],
+        adapter: Adapter,
+    ) -> None:
+        self.moves, self.cost, self.adapter = moves, cost, adapter
+        self.walk = adapter.beginning(node)
+        self.current, self.current_cost = initial, self.cost_of(initial)
+        self.best_cost = self.current_cost
+        self.heard: Incumbent | None = None  # the latest solution of another strategy in a race
+        # Built once, since that would take a good part of a quick round's time.
+        self.next_round: Search[A] = primitive(self.round)
+        self.next_round_in_a_child = alt(self.next_round)
 
-    def scored(self, value: A) -> _Scored:
+    def cost_of(self, value: A) -> float:
         cost = self.cost(value)
-        if type(cost) not in (int, float) or cost != cost:
-            if not isinstance(cost, Real) or cost != cost:
-                raise TypeError(f"the cost of local_search must return a number, not {cost!r}")
-            cost = int(cost) if isinstance(cost, Integral) else float(cost)
-        return _Scored(value, cost)
+        if type(cost) is int or (type(cost) is float and cost == cost):  # the quick way
+            return cost
+        if not isinstance(cost, Real) or cost != cost:
+            raise TypeError(f"the cost of local_search must return a number, not {cost!r}")
+        return int(cost) if isinstance(cost, Integral) else float(cost)
 
-    def yielding(self, best: _Scored, walk: Walk, heard: Incumbent | None) -> Search[A]:
+    def yielding(self) -> Search[A]:
+        """The current solution is the best so far."""
+        best, self.best_cost = _Scored(self.current, self.current_cost), self.current_cost
+
         def solution(node: Context) -> Search[A]:
             node.declare_objective(best.cost, accepts_worse=True)
             node.note_on_branch("shared", (best.value,))  # for the others in a race
             return pure(best.value)
 
-        return primitive(solution) | primitive(partial(self.round, best, best.cost, walk, heard))
+        return primitive(solution) | self.next_round
 
-    def round(
-        self, current: _Scored, best: float, walk: Walk, heard: Incumbent | None, node: Context
-    ) -> Search[A]:
+    def round(self, node: Context) -> Search[A]:
         node.count_restart()
-        if node.incumbent is not heard and (heard := node.incumbent):
-            shared = self.shared(heard)
-            if shared and shared.cost < best:
-                return self.yielding(shared, walk, heard)
-        turn = self.adapter.turn(node, walk, current.cost, best)
-        found = self.moves[turn.place](current.value, turn.size, node.random)
+        if (incumbent := node.incumbent) and incumbent is not self.heard:
+            self.heard, shared = incumbent, self.shared(incumbent)
+            if shared and shared.cost < self.best_cost:
+                self.current, self.current_cost = shared
+                return self.yielding()
+        turn = self.adapter.turn(node, self.walk, self.current_cost, self.best_cost)
+        found = self.moves[turn.place](self.current, turn.size, node.random)
         if isinstance(found, Search):
-            conclude = partial(self.conclude, current, walk, heard, turn)
-            return _Cheapest(self.scored, lambda least: primitive(partial(conclude, least)))(found)
+            return _Cheapest(self.cost_of, partial(self.after_a_search, turn))(found)
         if found is None:
             raise TypeError("a move must return a candidate or a search: for none, return fail")
-        return self.conclude(current, walk, heard, turn, self.scored(found), node)
+        return self.conclude(turn, found, self.cost_of(found), node)
 
-    def conclude(
-        self,
-        current: _Scored,
-        walk: Walk,
-        heard: Incumbent | None,
-        turn: Turn,
-        candidate: _Scored | None,
-        node: Context,
-    ) -> Search[A]:
-        best = turn.standing.best
-        if candidate and (candidate.cost <= turn.threshold or candidate.cost < best):
-            current = candidate
-        walk = self.adapter.after(node, walk, turn, current.cost, was_hard=current is not candidate)
-        if current.cost < best:
-            return self.yielding(current, walk, heard)
+    def after_a_search(self, turn: Turn, cheapest: _Scored | None) -> Search[A]:
+        return primitive(partial(self.conclude, turn, *(cheapest or (None, None))))
+
+    def conclude(self, turn: Turn, candidate: Any, cost: float | None, node: Context) -> Search[A]:
+        """The cost is None if the move found no candidate."""
+        is_rejected = True
+        if cost is not None and (cost <= turn.threshold or cost < self.best_cost):
+            self.current, self.current_cost, is_rejected = candidate, cost, False
+        self.adapter.after(node, self.walk, turn, self.current_cost, is_rejected)
+        if self.current_cost < self.best_cost:
+            return self.yielding()
         node.count_failures(1)
-        return alt(primitive(partial(self.round, current, best, walk, heard)))
+        return self.next_round_in_a_child
 
     def shared(self, incumbent: Incumbent) -> _Scored | None:
         """Another strategy may hold its solutions in another form, on which our cost breaks."""
         with suppress(Exception):
-            if (found := self.scored(incumbent.note[0])).cost == incumbent.cost:
-                return found
+            if self.cost_of(incumbent.note[0]) == incumbent.cost:
+                return _Scored(incumbent.note[0], incumbent.cost)
         return None
 
 
@@ -135,7 +138,7 @@ class _Rounds(Generic[A]):
 class _Cheapest(Transformer["_Scored | None"]):
     """Searches a tree of candidates to its end, and goes on with the cheapest."""
 
-    scored: Callable[[Any], _Scored]
+    cost_of: Callable[[Any], float]
     following: Callable[[_Scored | None], Search[Any]]
     exits = (SUCCESS, PRUNED)
 
@@ -145,7 +148,7 @@ class _Cheapest(Transformer["_Scored | None"]):
         if status is PRUNED:
             return Stop(least)
         node.consult()  # a candidate whose constraints clash is none
-        found = self.scored(value)
+        found = _Scored(value, self.cost_of(value))
         return Go(found if least is None or found.cost < least.cost else least, fail)
 
     def end(self, least: _Scored | None) -> Search[Any]:
