@@ -17,7 +17,7 @@ import jobshop_in_cp_sat  # noqa: E402
 from cores import keep_to_one_core  # noqa: E402
 from job_shops.dispatch import first_schedule  # noqa: E402
 from job_shops.files import Task, read_tasks  # noqa: E402
-from job_shops.search import shop  # noqa: E402
+from job_shops.model import shop  # noqa: E402
 
 from mcp import dfs  # noqa: E402
 
@@ -64,7 +64,8 @@ def main() -> None:
     options = parser.parse_args()
     keep_to_one_core()
     tasks = read_tasks(options.file)
-    both = [jobshop_in_cp_sat.history(tasks, SECONDS, workers) for workers in (1, 8)]
+    first = first_schedule(tasks)
+    both = [jobshop_in_cp_sat.history(tasks, SECONDS, workers, first) for workers in (1, 8)]
     theirs = min(filter(None, both), key=lambda found: found[-1][1], default=[])
     for number, step in enumerate(steps(), 1):
         ours = history(tasks, step)

@@ -12,9 +12,10 @@ from common.optimising import Problem, main_for
 from flexible_shops.dispatch import first_plan, first_plans
 from flexible_shops.files import Task
 from flexible_shops.files import read_tasks as read_tasks
+from flexible_shops.model import shop
 from flexible_shops.plans import Plan, as_chart, as_table, as_text
 from flexible_shops.plans import makespan_of as makespan_of
-from flexible_shops.search import improve, improve_by_learning, shop
+from flexible_shops.search import improve
 from job_shops.search import solver_for as solver_for
 
 from mcp import Search
@@ -23,8 +24,7 @@ from mcp import Search
 def schedule(tasks: Sequence[Task], solver: str = "fd", first: Plan | None = None) -> Search[Plan]:
     """Yields the machines and start times of better and better schedules."""
     first = first or first_plan(tasks)
-    search = improve_by_learning if solver == "cpsat" else improve
-    return shop(tasks, horizon=makespan_of(tasks, first)) >> (lambda m: search(m, first))
+    return shop(tasks, horizon=makespan_of(tasks, first)) >> (lambda m: improve(m, first))
 
 
 FLEXIBLE_JOB_SHOP = Problem[Sequence[Task], Plan](

@@ -13,12 +13,15 @@ from job_shops import paper
 from job_shops.dispatch import first_schedule, first_schedules
 from job_shops.files import Task as Task
 from job_shops.files import read_tasks as read_tasks
+from job_shops.model import shop
 from job_shops.schedules import as_chart, as_table, as_text
 from job_shops.schedules import makespan_of as makespan_of
-from job_shops.search import Times, improve, improve_by_learning, shop
+from job_shops.search import improve
 from job_shops.search import solver_for as solver_for
 
 from mcp import Search
+
+Times = Sequence[int]
 
 
 def schedule(
@@ -26,8 +29,7 @@ def schedule(
 ) -> Search[Times]:
     """Yields the start times of better and better schedules."""
     first = first or first_schedule(tasks)
-    search = improve_by_learning if solver == "cpsat" else improve
-    return shop(tasks, horizon=makespan_of(tasks, first)) >> (lambda m: search(m, first))
+    return shop(tasks, horizon=makespan_of(tasks, first)) >> (lambda m: improve(m, first))
 
 
 JOB_SHOP = Problem[Sequence[Task], Times](

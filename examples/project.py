@@ -6,24 +6,27 @@ The file is in Patterson's layout or PSPLIB's: see projects/files.py. The search
 projects/search.py.
 """
 
+from collections.abc import Sequence
+
 from common.optimising import Problem, main_for
 from projects.dispatch import first_schedule, first_schedules
 from projects.files import Project as Project
 from projects.files import read_project as read_project
-from projects.orders import Times
+from projects.model import model
 from projects.schedules import as_chart, as_table, as_text
 from projects.schedules import makespan_of as makespan_of
-from projects.search import improve, improve_by_learning, model
+from projects.search import improve
 from projects.search import solver_for as solver_for
 
 from mcp import Search
+
+Times = Sequence[int]
 
 
 def schedule(project: Project, solver: str = "fd", first: Times | None = None) -> Search[Times]:
     """Yields the start times of better and better schedules."""
     first = first or first_schedule(project)
-    search = improve_by_learning if solver == "cpsat" else improve
-    return model(project, horizon=makespan_of(project, first)) >> (lambda m: search(m, first))
+    return model(project, horizon=makespan_of(project, first)) >> (lambda m: improve(m, first))
 
 
 PROJECT = Problem[Project, Times](

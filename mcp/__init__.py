@@ -76,6 +76,7 @@ from .strategies.free_search import free_search
 from .strategies.lexicographic import lexicographic
 from .strategies.lns import lns
 from .strategies.local_search import local_search
+from .strategies.order_tasks import order_tasks
 from .strategies.pareto import pareto
 from .strategies.restarts import geom_restart, luby_restart
 from .strategies.turns import taking_turns
@@ -131,6 +132,7 @@ __all__ = [
     "iterative_deepening", "geom_restart", "luby_restart", "restart_flip",
     "bab", "minimize", "maximize", "restart_bab", "probe", "dicho", "lns",
     "warm_start", "lexicographic", "pareto", "visit_once", "local_search", "taking_turns",
+    "order_tasks",
     # Interpreters
     "dfs", "bfs", "best_first", "beam", "parallel", "race", "Run", "Stats", "trace", "Trace",
     # Extending

@@ -8,6 +8,7 @@ from .context import Capabilities, Incumbent, ModelConstraint
 from .expressions.arguments import Terms
 from .expressions.contents import reads, variables_in
 from .expressions.terms import Constraint, Term, TermLike, term
+from .heuristics.resources import Resource
 from .interpreters.solver_search import Answer, SolverSearch
 from .protocol import Declaration, Detour
 from .run import Options
@@ -17,7 +18,7 @@ __all__ = [
     # Transformers
     "Declaration", "Detour",
     # Primitives
-    "Capabilities", "Incumbent", "ModelConstraint", "SolverSearch", "Answer",
+    "Capabilities", "Incumbent", "ModelConstraint", "Resource", "SolverSearch", "Answer",
     # Reading arguments
     "curried_combinator", "term", "Terms", "reads", "variables_in",
     # Types for annotations

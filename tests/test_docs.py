@@ -14,8 +14,8 @@ import pytest
 import mcp
 import mcp.extending
 import mcp.laws
-import mcp.neighbourhoods
 import mcp.minizinc
+import mcp.neighbourhoods
 
 from .support import installed
 
@@ -77,11 +77,7 @@ def test_its_links(page):
 
 def test_every_public_name_is_in_the_manual():
     manual = "".join(page.read_text("utf-8") for page in PAGES)
-    assert [
-        name
-        for name in PUBLIC_NAMES
-        if not re.search(rf"`@?{name}\b", manual)
-    ] == []
+    assert [name for name in PUBLIC_NAMES if not re.search(rf"`@?{name}\b", manual)] == []
 
 
 def test_minizinc_in_the_manual_is_from_an_example_that_is_tested():

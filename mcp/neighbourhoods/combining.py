@@ -11,9 +11,15 @@ from ..context import Context
 from ..expressions.arguments import Terms
 from ..expressions.terms import Term
 from ..strategies.keeping import Neighbourhood
-from .keeping import KEEPERS, Values, by_the_users_function
+from .keeping import Keeper, Values, by_the_users_function, their_paths, their_values
+from .orders import their_order
 
 Keep: TypeAlias = 'Literal["values", "order", "paths"] | Callable[[Any, set[int]], Any]'
+KEEPERS: dict[str, Callable[[Context, Terms], Keeper]] = {
+    "values": their_values,
+    "order": their_order,
+    "paths": their_paths,
+}
 
 Choose: TypeAlias = Callable[[Values, float, Random], Collection[int]]
 """From the values of `xs` and of any further terms, to the places of those of `xs` to set free."""

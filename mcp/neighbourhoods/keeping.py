@@ -55,9 +55,3 @@ def their_paths(node: Context, xs: Terms) -> Keeper:
 
 def by_the_users_function(xs: Terms, f: Callable[[Any, set[int]], Any]) -> Keeper:
     return Keeper(lambda values, _, free, random: f(xs.shaped(values), set(free)))
-
-
-KEEPERS: dict[str, Callable[[Context, Terms], Keeper]] = {
-    "values": their_values,
-    "paths": their_paths,
-}

@@ -6,12 +6,13 @@ from random import Random
 from xml.etree import ElementTree
 
 import flexible_jobshop
-import flexible_shops.search
 import pytest
 from common.files import BadFile
 from flexible_jobshop import makespan_of
 from flexible_shops.files import Task, read_tasks
+from flexible_shops.model import shop
 from flexible_shops.plans import Plan
+from flexible_shops.search import improve
 
 from mcp import *
 from mcp import taking_turns
@@ -69,10 +70,8 @@ def tiny_shops():
 
 @pytest.mark.parametrize("name", SOLVERS)
 def test_optima_against_brute_force(tiny_shops, name):
-    searches = flexible_shops.search
-    search = searches.improve_by_learning if name == "cpsat" else searches.improve
     for tasks, (horizon, worst), (optimum, _) in tiny_shops:
-        from_the_worst = searches.shop(tasks, horizon) >> (lambda m, worst=worst: search(m, worst))
+        from_the_worst = shop(tasks, horizon) >> (lambda m, worst=worst: improve(m, worst))
         for s in (flexible_jobshop.schedule(tasks, name), from_the_worst):
             run = dfs(s, solver=flexible_jobshop.solver_for(installed(name)))
             makespans = [makespan_of(tasks, plan) for plan in run]
@@ -82,9 +81,9 @@ def test_optima_against_brute_force(tiny_shops, name):
 
 @pytest.mark.parametrize("name", SOLVERS)
 def test_turns_hand_on_the_best_solution_until_there_is_a_proof(tiny_shops, name):
-    def search(m, worst, seen):
+    def search(m, tasks, worst, seen):
         def stay(values):
-            seen.append(makespan_of(m.tasks, m.plan_of(values)))
+            seen.append(makespan_of(tasks, m.plan_of(values)))
             same = [x == v for x, v in zip(m.variables, values, strict=True)]
             return post(same) >> bab(m.makespan, base_search(m.variables)) | prune
 
@@ -92,8 +91,11 @@ def test_turns_hand_on_the_best_solution_until_there_is_a_proof(tiny_shops, name
         return taking_turns(m.makespan, m.values_of(worst), stay, complete, length=4)
 
     for tasks, (horizon, worst), (optimum, _) in tiny_shops[:8]:
-        seen, model = [], flexible_shops.search.shop(tasks, horizon)
-        run = dfs(model >> (lambda m, w=worst, s=seen: search(m, w, s)), solver=installed(name))
+        seen, model = [], shop(tasks, horizon)
+        run = dfs(
+            model >> (lambda m, t=tasks, w=worst, s=seen: search(m, t, w, s)),
+            solver=installed(name),
+        )
         makespans = [run.objective for _ in run]
         assert run.exhaustive and makespans[-1] == optimum
         assert list(dict.fromkeys(seen)) == makespans == sorted(set(makespans), reverse=True)

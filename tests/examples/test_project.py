@@ -6,8 +6,7 @@ from random import Random
 from xml.etree import ElementTree
 
 import project
-import projects.dispatch
-import projects.orders
+import projects.model
 import projects.search
 import pytest
 from common.files import BadFile
@@ -107,10 +106,9 @@ def tiny_projects():
 
 @pytest.mark.parametrize("name", SOLVERS)
 def test_optima_against_brute_force(tiny_projects, name):
-    search = projects.search.improve_by_learning if name == "cpsat" else projects.search.improve
     for instance, (horizon, worst), (optimum, _) in tiny_projects:
-        from_the_worst = projects.search.model(instance, horizon) >> (
-            lambda m, worst=worst: search(m, worst)
+        from_the_worst = projects.model.model(instance, horizon) >> (
+            lambda m, worst=worst: projects.search.improve(m, worst)
         )
         for s in (project.schedule(instance, name), from_the_worst):
             run = dfs(s, solver=project.solver_for(installed(name)))
@@ -121,23 +119,10 @@ def test_optima_against_brute_force(tiny_projects, name):
 
 def test_ordering_overloads_loses_no_optimum(tiny_projects, solver):
     for instance, (horizon, _), (optimum, _) in tiny_projects:
-        model = projects.search.model(instance, horizon)
-        run = dfs(model >> (lambda m: bab(m.makespan, projects.search.sequence(m))), solver=solver)
+        model = projects.model.model(instance, horizon)
+        run = dfs(model >> (lambda m: bab(m.makespan, order_tasks(m.start))), solver=solver)
         run.last()
         assert run.exhaustive and run.objective == optimum
-
-
-@pytest.mark.parametrize("seed", range(20))
-def test_handovers_hold_now_and_prevent_every_overload(seed):
-    instance, random = random_project(seed, count=15), Random(seed)
-    tasks, times = instance.tasks, projects.dispatch.first_schedule(instance)
-    pairs = list(projects.orders.handovers(instance, times, free=()))
-    assert all(times[i] + tasks[i].duration <= times[j] for i, j in pairs)
-    pairs += [(i, j) for i, task in enumerate(tasks) for j in task.successors]
-    delayed = [random.randint(0, 20) for _ in tasks]
-    for _, (i, j) in itertools.product(tasks, pairs):
-        delayed[j] = max(delayed[j], delayed[i] + tasks[i].duration)
-    assert project.makespan_of(instance, delayed) >= max(delayed)
 
 
 @pytest.mark.parametrize("start", [[0, 0, 2], [1, 0, 4], [-1, 0, 3]])
