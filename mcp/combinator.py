@@ -37,14 +37,15 @@ def combinator(function: Callable[P, Search[A]]) -> Callable[P, Search[A]]:
 
     @functools.wraps(function)
     def build(*args: P.args, **kwargs: P.kwargs) -> Search[A]:
-        if is_ours:
-            args = tuple(map(_read_now, args))  # type: ignore[assignment]
+        outer = current_combinator()
+        if outer is None:  # the user's own call
+            args = tuple(map(_read_now, args)) if is_ours else args  # type: ignore[assignment]
+            note_given((*args, *kwargs.values()), name, sys._getframe(1))
         written = name, *args, *map(Option._make, kwargs.items())
-        note_given((*args, *kwargs.values()), name, sys._getframe(1))
-        search = within(current_combinator() or written, lambda: function(*args, **kwargs))
+        search = within(outer or written, lambda: function(*args, **kwargs))
         named = Named(require_search(search, f"what {name} returns"), written, build)
-        if is_self_contained and not (kwargs or named._has_no_callbacks):
-            named._has_no_callbacks = all(map(_is_plain_data, args))
+        if is_self_contained and not (kwargs or (args and isinstance(args[-1], Search))):
+            named._has_no_callbacks |= all(map(_is_plain_data, args))
         return named
 
     return build

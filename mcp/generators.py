@@ -133,7 +133,7 @@ class Pause(Generic[A]):
 def _mark(body: Body[object], search: object) -> object:
     """What a faithful replay must repeat: the place of the yield, and a sample of its search."""
     place = body.gi_frame and body.gi_frame.f_lasti
-    if not isinstance(search, Choice | Pure):
+    if not isinstance(search, (Choice, Pure)):
         return place, type(search)
     leaves = search._children if isinstance(search, Choice) else (search,)
     values = [leaf._value for leaf in leaves[:8] if isinstance(leaf, Pure)]

@@ -7,9 +7,9 @@ import numbers
 import threading
 import time
 import weakref
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Generator, Iterator, Mapping
 from types import MappingProxyType
-from typing import Any, Generic, Protocol, Self, TypedDict, TypeVar, Unpack, cast, overload
+from typing import Any, Generic, Protocol, Self, TypedDict, TypeVar, Unpack, overload
 
 from returns.maybe import Maybe, Nothing, Some
 
@@ -46,10 +46,10 @@ class Run(Generic[A_co]):
             raise ValueError(f"time_limit must be 0 or more seconds, not {_time_limit!r}")
         self._time_limit, self._shows_progress = _time_limit, _progress
         _engine.owner = weakref.ref(self)
-        self._solutions = _engine.explore()
+        self._solutions: Generator[Any, None, None] = _engine.explore()
         self._line: ProgressLine | None = None
-        self._lock = threading.RLock()  # held while it searches, and while it ends
-        self._is_searching = self._has_begun = self._has_ended = False
+        self._ending = threading.Lock()  # taken for good by the one call that ends the run
+        self._is_searching = self._has_begun = False
         self._was_stopped = self._ran_out_of_time = False
         self._paused: float | None = None
 
@@ -57,31 +57,30 @@ class Run(Generic[A_co]):
         return self
 
     def __next__(self) -> A_co:
+        if self._is_searching:
+            raise ValueError("this run is already searching: it cannot be read from inside itself")
         engine = self._engine
         try:
-            with self._lock:
-                if self._is_searching:
-                    raise ValueError("a search cannot ask its own run for the next solution")
-                try:
-                    self._is_searching = True
-                    if not engine.is_cancelled:
-                        self._paused = None
-                        if not self._has_begun:
-                            self._begin()
-                        solution = cast(A_co, next(self._solutions))
-                        if engine.objective is None:
-                            engine.bounds.is_void = True
-                        elif self._line:
-                            self._line.note_solution()
-                        self._paused = time.monotonic()
-                        return solution
-                except BaseException as reason:
-                    self._note_end(reason)
-                    if not isinstance(reason, TimeUp):
-                        raise
-                finally:
-                    self._is_searching = False
+            # This is set before `is_cancelled` is read, and `close` does the two the other way
+            # round. So if they meet, at least one of them sees the other, with no lock to pay for.
+            self._is_searching = True
+            if not engine.is_cancelled:
+                self._paused = None
+                if not self._has_begun:
+                    self._begin()
+                solution: A_co = next(self._solutions)
+                if engine.objective is None:
+                    engine.bounds.is_void = True
+                elif self._line:
+                    self._line.note_solution()
+                self._paused = time.monotonic()
+                return solution
+        except BaseException as reason:
+            self._note_end(reason)
+            if not isinstance(reason, TimeUp):
+                raise
         finally:
+            self._is_searching = False
             if engine.is_cancelled:
                 self.close()
         raise StopIteration
@@ -108,18 +107,12 @@ class Run(Generic[A_co]):
         under way then ends within half a second.
         """
         self._engine.cancel()
-        if not self._lock.acquire(blocking=False):
-            return  # the thread that has the lock will end it
-        try:
-            if not (self._is_searching or self._has_ended):
-                self._has_ended = True
-                self._solutions.close()
-                if self._line:
-                    self._line.close(self.bound)
-                while self._engine.at_end:
-                    self._engine.at_end.pop()()
-        finally:
-            self._lock.release()
+        if not self._is_searching and self._ending.acquire(blocking=False):
+            self._solutions.close()
+            if self._line:
+                self._line.close(self.bound)
+            while self._engine.at_end:
+                self._engine.at_end.pop()()
 
     def __enter__(self) -> Self:
         return self
@@ -179,7 +172,7 @@ class Run(Generic[A_co]):
     def __repr__(self) -> str:
         count = self._engine.solutions
         found = f"{count:,} solution{'' if count == 1 else 's'}"
-        if not self._has_ended:
+        if not self._ending.locked():
             return f"<Run: {found} so far; iterate, or call first or last>"
         return f"<Run: finished with {found}, {'' if self.exhaustive else 'not '}exhaustive>"
 

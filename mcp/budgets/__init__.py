@@ -5,10 +5,12 @@ It goes by what the transformers declare. `plans` puts that together for a chain
 
 from __future__ import annotations
 
-from typing import Any, cast
+from typing import Any
 
 from ..interpreters.scopes import Scope
 from .plans import Plan
+
+_OF_THE_RUN = Plan()
 
 
 class PlannedScope(Scope[Any]):
@@ -16,11 +18,12 @@ class PlannedScope(Scope[Any]):
 
 
 def plan_of(scope: Scope[Any]) -> Plan:
-    planned, unplanned = cast(PlannedScope, scope), []
+    planned: Any = scope
+    unplanned = []
     while planned.plan is None and planned.level:
         unplanned.append(planned)
-        planned = cast(PlannedScope, planned.parent)
-    plan = planned.plan or Plan()
+        planned = planned.parent
+    plan: Plan = planned.plan or _OF_THE_RUN
     for inner in reversed(unplanned):
         inner.plan = plan = plan.extended(inner)
     return plan

@@ -85,8 +85,8 @@ class CompilingLoop(FusedSupport[N]):
 
     def label(self, node: N, s: Labelling) -> Search[object]:
         """A limit that lasts for one restart gets no fused loop, so it goes native from here."""
-        if s._subtree is not None and self.is_compiling and type(node) is TreeNode:
-            scope = cast(_CompiledScope, node.scope)
+        if s._subtree and node.scope.on_enter and self.is_compiling and type(node) is TreeNode:
+            scope: Any = node.scope
             is_unfused = (scope.site or _site_of(scope)).bind is None
             plan = plan_of(scope) if is_unfused and isinstance(self.queue, Stack) else None
             if (

@@ -85,6 +85,7 @@ def bind(loop, scope, {constants}):
                     origin.is_shared = True
                     sibling.run = loop
                     sibling.posted = node.posted
+                    sibling.model = node.model
                     sibling.objective = node.objective
                     sibling.search = search
                     sibling.cursor = node.cursor

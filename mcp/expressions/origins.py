@@ -9,11 +9,12 @@ from collections.abc import Collection, Iterable
 from typing import Any, NamedTuple, Protocol
 
 from ..support.polling import Poll
-from .evaluate import leaves
 from .flat import Target
 from .flatten import OnPosted, post_constraint
 from .flattened import Flattened
-from .terms import Expr, Reading, Term, Variable
+from .terms import Call, Expr, Reading, Term, Variable
+
+_CALLS_BETWEEN_POLLS = 1024
 
 
 class _Node(Protocol):
@@ -82,16 +83,27 @@ class Origin:
         return origin
 
     def readings_in(self, e: Expr, poll: Poll) -> Collection[Reading]:
-        """Raises if one of its variables belongs to another branch."""
+        """Raises if one of its variables belongs to another branch.
+
+        Every `post` comes through here, so it walks the expression itself and not by `leaves`.
+        """
         readings: dict[Reading, None] = {}
-        checked = self
-        leaf: Any
-        for leaf in leaves(e, poll):
-            if type(leaf) is not Variable:
-                readings[leaf] = None
-            elif leaf._origin is not checked:
-                self.require(leaf)
-                checked = leaf._origin
+        checked, seen = self, set()
+        parts: list[Any] = [e]
+        for part in parts:  # which grows as we go
+            kind = type(part)
+            if kind is Variable:
+                if part._origin is not checked:
+                    self.require(part)
+                    checked = part._origin
+            elif kind is Call:
+                if part not in seen:
+                    seen.add(part)
+                    parts += part.args
+                    if poll is not None and not len(seen) % _CALLS_BETWEEN_POLLS:
+                        poll()
+            elif kind is not int and isinstance(part, Reading):
+                readings[part] = None
         return readings
 
     def require(self, variable: Variable) -> None:

@@ -44,6 +44,7 @@ from .scopes import Continuations, Instance, Scope, saved_roots
 N = TypeVar("N", bound=TreeNode)
 
 DONE: Search[object] = Search()  # in place of a search: this visit is over
+_BUILT = "what a function given to defer, let or primitive returns"
 
 
 class Loop(RunState[N]):
@@ -154,7 +155,7 @@ class Loop(RunState[N]):
             built = s._build()  # type: ignore[union-attr]
         if self.is_polled:
             self.poll()
-        return require_search(built, "what a function given to defer, let or primitive returns")
+        return built if isinstance(built, Search) else require_search(built, _BUILT)
 
     def resuming(self, then: Pause[object]) -> Callable[[object], Search[object]]:
         """Tells `@do` whether other nodes may still use its generator."""

@@ -51,11 +51,9 @@ class ModelNode:
 
     def _consult_unless_it_can_wait(self) -> None:
         """A solver that has a search of its own may put off propagating until a domain is read."""
-        if not (self.is_propagated_on_demand() and self.unpropagated()._propagation_can_wait):
+        is_on_demand = self.state._propagates_on_demand and self.decision is None
+        if not (is_on_demand and self.unpropagated()._propagation_can_wait):
             self.consult()
-
-    def is_propagated_on_demand(self) -> bool:
-        return self.state._propagates_on_demand and self.decision is None
 
     def unpropagated(self) -> State:
         """Its state with the pending constraints posted. The next `consult` propagates them."""

@@ -27,7 +27,7 @@ from ..expressions.terms import (
 from ..monad import Search, prune
 from ..protocol import StatisticReading, Stats
 from ..solvers.interface import State
-from ..support.linked import items
+from ..support.linked import Linked, items
 from ..support.written import Option
 from .conditions import Condition, conditions_of, conjuncts, is_unpredictable
 from .modelling import ModelNode
@@ -38,7 +38,6 @@ from .scopes import Continuations, Scope
 A = TypeVar("A")
 
 _RUN_SLOT = 0  # the notes on a branch are the node-local record of the outermost scope, the run
-_MODEL_SLOT = -1  # and the constraints that were posted on it are kept beside them
 _NO_NOTES: Mapping[Any, Any] = MappingProxyType({})
 
 
@@ -46,7 +45,7 @@ class TreeNode(ModelNode):
     """`Node` in `protocol.py` and `Context` in `context.py` say what its public methods do."""
 
     __slots__ = (
-        *("search", "cursor", "then", "scope", "records", "posted", "objective"),
+        *("search", "cursor", "then", "scope", "records", "posted", "model", "objective"),
         *("depth", "discrepancies", "key", "tree_fraction", "counted_level"),
     )
 
@@ -54,6 +53,7 @@ class TreeNode(ModelNode):
     cursor: int  # how far a `Labelling` has got
     then: Continuations  # those inside its innermost scope
     scope: Scope[Self]
+    model: Linked[Term]  # the constraints that were posted on its branch, newest first
     objective: Objective
     # Children share these mappings with their parent, so they are replaced and never changed.
     records: Mapping[int, Any]  # its node-local records, by slot
@@ -73,7 +73,7 @@ class TreeNode(ModelNode):
         node.run, node.state, node.state_refcount = run, state, None
         node.decision, node.pending, node.origin = None, (), Origin(run, None)
         node.search, node.cursor, node.then, node.scope = search, 0, None, scope
-        node.records, node.posted, node.objective = {}, {}, NO_OBJECTIVE
+        node.records, node.posted, node.model, node.objective = {}, {}, None, NO_OBJECTIVE
         node.depth = node.discrepancies = node.counted_level = 0
         node.key, node.tree_fraction = -inf, 1.0
         return node
@@ -91,7 +91,7 @@ class TreeNode(ModelNode):
         twin.scope, twin.records, twin.posted = self.scope, self.records, self.posted
         twin.depth, twin.discrepancies, twin.key = self.depth, self.discrepancies, self.key
         twin.objective, twin.tree_fraction = self.objective, self.tree_fraction
-        twin.counted_level = 0
+        twin.model, twin.counted_level = self.model, 0
         return twin
 
     # What a message may ask
@@ -146,11 +146,10 @@ class TreeNode(ModelNode):
 
     def post(self, c: Constraint) -> None:
         self.pending += (grounded := self.ground(constraint(c, "post")),)
-        self.records = {**self.records, _MODEL_SLOT: (grounded, self.records.get(_MODEL_SLOT))}
+        self.model = grounded, self.model
 
     def constraints(self) -> list[ModelConstraint]:
-        posted: list[Term] = list(items(self.records.get(_MODEL_SLOT)))
-        parts = [c for whole in posted for c in conjuncts(whole) if isinstance(c, Call)]
+        parts = [c for whole in items(self.model) for c in conjuncts(whole) if isinstance(c, Call)]
         return [ModelConstraint(c.op.name, _arguments(c), c) for c in parts[::-1]]
 
     # The objective

@@ -103,7 +103,8 @@ class SolverSearch:
 
 def _model_at(node: TreeNode) -> State:
     """The node's state with all its constraints, propagated only if its solver needs that."""
-    return node.unpropagated() if node.is_propagated_on_demand() else node.consult()
+    is_on_demand = node.state._propagates_on_demand and node.decision is None
+    return node.unpropagated() if is_on_demand else node.consult()
 
 
 def _seconds_between_pauses(node: TreeNode) -> float:

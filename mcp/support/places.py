@@ -34,6 +34,6 @@ def note_given(things: Iterable[Any], owner: str, caller: FrameType | None) -> N
     for thing in things:
         is_list = type(thing) in (list, tuple) or hasattr(thing, "_is_of_expressions")
         for item in getattr(thing, "flat", thing) if is_list else (thing,):
-            is_call = hasattr(item, "_flags") and hasattr(item, "op")
+            is_call = hasattr(type(item), "_place")
             if is_call and type(getattr(item, "_place", None)) is not tuple:  # as a post's is
                 item._place = given

@@ -92,7 +92,7 @@ def test_the_bound_of_a_cancelled_run_is_true(solver):
 
 def test_a_search_cannot_read_its_own_run():
     run = dfs(tap(lambda _: next(run), choose([1, 2])))
-    with pytest.raises(ValueError, match="its own run"):
+    with pytest.raises(ValueError, match="inside itself"):
         next(run)
 
 
