@@ -88,7 +88,11 @@ class Context(Node, Protocol):
         """The terms as variables of this node. An expression gets a variable that equals it."""
 
     def cheap_to_bound(self, e: Term) -> Term:
-        """A term equal to `e` that is cheap to bound again and again: a variable, if that helps."""
+        """A term equal to `e` that is cheap to bound again and again: a variable, if that helps.
+
+        A finite-domain solver takes decimal weights only in this way. The term is then a variable
+        over a constant, which you can read, label, and compare with a number or a search variable.
+        """
 
     def constraints(self) -> list[ModelConstraint]:
         """Those that `post` has added on the way to this node, oldest first."""
@@ -115,7 +119,10 @@ class Context(Node, Protocol):
         """The cost that was declared last on this branch. Of a tuple, this is the first."""
 
     def cost_variable(self) -> Variable | None:
-        """A whole-number variable that equals `cost`. None if one might rule out a solution."""
+        """A whole-number variable that equals `cost`. None if one might rule out a solution.
+
+        If `cost` has decimal weights, the variable equals it times their common denominator.
+        """
 
     def report_bound(self, bound: TermLike) -> None:
         """You have proved that no solution still to be found below here has a lower `cost`.

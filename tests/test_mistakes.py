@@ -63,7 +63,7 @@ MISTAKES = [
     (with_xy(lambda x, y: post(0.5 * x == y)), Unsupported, "float.*round it"),
     (with_xy(lambda x, y: post(abs(x - 0.5) <= y)), Unsupported, "float.*round it"),
     (with_xy(lambda x, y: post(x / 2 == y)), Unsupported, "use //"),
-    (with_xy(lambda x, y: bab(0.5 * x, base_search([x]))), Unsupported, "float"),
+    (with_xy(lambda x, y: bab(abs(0.5 * x), base_search([x]))), Unsupported, "float"),
     (with_xy(lambda x, y: post(table([x, y], [(1,)]))), ValueError, "2 columns"),
     (with_xy(lambda x, y: base_search(x)), TypeError, "takes a list"),
     (with_xy(lambda x, y: base_search([x], "frist_fail")), ValueError, "mean 'first_fail'"),

@@ -6,6 +6,8 @@ from collections.abc import Sequence
 from typing import Any, Protocol
 
 from ..errors import Unsupported
+from .blame import about_expression
+from .decimals import denominator_of, numerator_of, quotient, require_small, too_large
 from .evaluate import Program, evaluate, program
 from .flat import Target
 from .flatten import variable_equal_to
@@ -16,6 +18,8 @@ from .terms import Call, Expr, Term, Variable, term
 class _Node(Protocol):
     origin: Origin
 
+    @property
+    def state(self) -> Target: ...
     def consult(self) -> Target: ...
     def begin_batch(self) -> Target: ...
     def ground(self, e: Term) -> Term: ...
@@ -28,7 +32,8 @@ def variables_for(node: _Node, es: Sequence[Term]) -> Sequence[Variable]:
     if node.origin.has_all(es):
         return es  # type: ignore[return-value]
     state = node.consult()
-    wanted = [(e, node.ground(e), _readings(node, e)) for e in map(term, es)]
+    wholes = [numerator_of(term(e)) for e in es]
+    wanted = [(e, node.ground(e), _readings(node, e)) for e in wholes]
     return [_variable_for(node, *each, is_relaxed=state.has_relaxation) for each in wanted]
 
 
@@ -40,6 +45,18 @@ def cheap_to_bound(node: _Node, e: Term) -> Term:
         return _variable_for(node, e, node.ground(e), [])
     except Unsupported:  # perhaps only its bounds are too wide for the solver
         return e
+
+
+def over_a_variable(node: _Node, e: Call, as_written: Term) -> Call:
+    """The quotient `e`, with a variable for its numerator."""
+    whole = numerator_of(e)
+    grounded = node.ground(whole)
+    try:
+        variable = _variable_for(node, whole, grounded, [])
+        require_small(e, node.state.bounds(variable._index))
+    except Unsupported:  # these solvers take any expression, unless its numbers are too large
+        raise Unsupported(f"{too_large(e)}{about_expression(as_written)}") from None
+    return e if variable is whole else quotient(variable, denominator_of(e))
 
 
 def value_by_aliases(node: _Node, e: Expr) -> object | None:

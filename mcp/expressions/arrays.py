@@ -7,6 +7,7 @@ from typing import Any
 
 from .containers import as_lists, has_labels, is_array, is_expression, labels_of, require_one_order
 from .ufuncs import REPLACEMENTS
+from .weights import as_weight
 
 try:
     import numpy as np
@@ -24,7 +25,7 @@ class ExprArray(np.ndarray[Any, np.dtype[np.object_]]):
 
     def __array_ufunc__(self, ufunc: np.ufunc, method: str, *inputs: Any, **options: Any) -> Any:
         """NumPy calls this for each operator, and for `sum`, `max`, `all` and their like."""
-        inputs = tuple(map(_checked, inputs))
+        inputs = tuple(_with_weights(_checked(operand)) for operand in inputs)
         outputs = options.get("out")
         if outputs:
             options["out"] = tuple(map(np.asarray, outputs))
@@ -45,6 +46,8 @@ class ExprArray(np.ndarray[Any, np.dtype[np.object_]]):
             for arg in args:
                 for operand in arg if isinstance(arg, list | tuple) else [arg]:
                     _refuse_masked(operand)
+        if function is np.dot:
+            args = tuple(map(_with_weights, args))
         return _wrapped(super().__array_function__(function, types, args, options))
 
     def __mul__(self, other: Any) -> Any:
@@ -79,8 +82,16 @@ def _checked(operand: Any) -> Any:
     return operand
 
 
+def _with_weights(operand: Any) -> Any:
+    """NumPy would widen a short float, and it would then print as another decimal."""
+    if type(operand) in (np.ndarray, np.float32, np.float16) and operand.dtype.char in "ef":
+        return np.fromiter(map(as_weight, operand.flat), object).reshape(operand.shape)
+    return operand
+
+
 def _of_objects(operand: Any) -> Any:
     _refuse_masked(operand)
+    operand = _with_weights(operand)
     if is_array(operand) and not (
         isinstance(operand, np.ndarray) and operand.dtype.kind in "biufO"
     ):

@@ -9,7 +9,7 @@ from itertools import islice
 from typing import Any
 
 from ..support.polling import Poll, polled
-from .operators import UNKNOWN, Interval
+from .operators import OVER, UNKNOWN, Interval
 from .terms import VARIABLE, Call, Expr, Reading, Term, Variable
 
 _BETWEEN_POLLS = 1024  # subexpressions
@@ -67,7 +67,8 @@ def leaves(e: Expr, poll: Poll = None) -> Iterator[Expr]:
 class Program:
     """An expression as a list: first read the leaves, then make the calls in order."""
 
-    __slots__ = ("leaves", "readings", "calls")
+    __slots__ = ("leaves", "readings", "calls", "exact")
+    exact: Term  # kept by `decimals.exactly`
 
     def __init__(self, e: Expr, opens: Callable[[Call], bool] = _always, poll: Poll = None) -> None:
         self.calls: list[Call] = []
@@ -91,9 +92,11 @@ def program(e: Expr, poll: Poll = None) -> Program:
 
 
 def has_reals(e: Term) -> bool:
-    """Does it hold a real variable, or a float?"""
+    """Does it hold a real variable, a float, or an objective that had decimal weights?"""
     parts = [e]
     if isinstance(e, Expr):
+        if any(call.op is OVER for call in program(e).calls):
+            return True
         parts += [arg for call in program(e).calls for arg in call.args]
     return any(isinstance(p, float) or (isinstance(p, Variable) and p._is_real) for p in parts)
 

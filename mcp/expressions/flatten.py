@@ -15,6 +15,7 @@ from ..support.polling import Poll, polled
 from . import operators as ops
 from .blame import about_constraint, about_expression
 from .builder import Builder, Literal, Signed, as_linear, negation, reified
+from .decimals import is_quotient, numerators_equal_to
 from .evaluate import evaluate, leaves, postorder, program
 from .flat import Target
 from .flattened import Flattened
@@ -225,8 +226,27 @@ class _Flattener:
 
     def comparison(self, c: Call, conditions: Conditions) -> Recursive[Comparison]:
         relation, sign = _RELATIONS[c.op]
-        form = yield self.linear([(sign, c.args[0]), (-sign, c.args[1])], conditions)
-        return Comparison(relation, form)
+        left, right = c.args[::sign]
+        if is_quotient(left) and not isinstance(right, Expr):
+            form, equal = yield self.numerator(left, right, conditions)
+            bound = equal.stop - 1 if relation == "le" else equal.start
+        elif is_quotient(right) and not isinstance(left, Expr):
+            form, equal = yield self.numerator(right, left, conditions)
+            form = combination([(-1, form)])
+            bound = 1 - equal.stop if relation == "lt" else -equal.start
+        else:
+            form = yield self.linear([(sign, c.args[0]), (-sign, c.args[1])], conditions)
+            return Comparison(relation, form)
+        if relation in ("eq", "ne") and not equal:
+            return Comparison(relation, of_number(1))
+        return Comparison(relation, difference(form, of_number(bound)))
+
+    def numerator(
+        self, e: Call, number: Any, conditions: Conditions
+    ) -> Recursive[tuple[Linear, range]]:
+        """That of a quotient, and its values at which the quotient equals the number."""
+        form = yield self.linear([(1, e.args[0])], conditions)
+        return form, numerators_equal_to(number, e, self.build.bounds(form))
 
     def each_linear(self, es: Sequence[Term], conditions: Conditions) -> Recursive[list[Linear]]:
         forms = []
@@ -317,6 +337,10 @@ class _Flattener:
             return self.position(args, op.data, conditions)
         if op is ops.DIV:
             raise Unsupported(f"{e!r} divides with /, which gives a float: use //, or multiply out")
+        if op is ops.OVER:
+            raise Unsupported(
+                "an objective with decimal weights can only be compared with a number"
+            )
         a, b = args
         nonzero = Comparison("ne", b)
         if conditions is None:
@@ -394,7 +418,7 @@ def _conjuncts(whole: Term, truth: bool, poll: Poll) -> Iterator[tuple[Term, boo
 
 
 def _is_integral(e: Call) -> bool:
-    return e.op is not ops.DIV and all(isinstance(arg, Expr | int) for arg in e.args)
+    return e.op not in (ops.DIV, ops.OVER) and all(isinstance(arg, Expr | int) for arg in e.args)
 
 
 def _is_sum(e: Call) -> bool:

@@ -129,6 +129,8 @@ DIV = Operator(
     lambda a, b: _hull([x / y for x in a for y in _divisors(b)]),
     is_total=_nonzero,
 )
+OVER = Operator("/", operator.truediv, DIV.bounds, data="a whole number over a positive constant")
+"""Only `decimals.py` makes it. Unlike the user's own division, a solver can bound it."""
 FLOORDIV = Operator(
     "//",
     operator.floordiv,

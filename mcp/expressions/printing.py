@@ -24,7 +24,7 @@ _COMPARISON, _OR, _AND, _SUM, _PRODUCT, _UNARY, _ATOM = range(7)
 _LEVELS = {
     **dict.fromkeys(ops.COMPARISONS, _COMPARISON),
     **{ops.OR: _OR, ops.AND: _AND, ops.ADD: _SUM, ops.SUB: _SUM},
-    **dict.fromkeys((ops.MUL, ops.DIV, ops.FLOORDIV, ops.MOD), _PRODUCT),
+    **dict.fromkeys((ops.MUL, ops.DIV, ops.OVER, ops.FLOORDIV, ops.MOD), _PRODUCT),
 }
 _ASSOCIATIVE = ops.ADD, ops.AND, ops.OR
 

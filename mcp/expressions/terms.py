@@ -17,6 +17,7 @@ from .containers import as_lists, is_array, is_missing
 from .misuse import is_indexing, no_index, no_truth_value
 from .operators import Number, Operator
 from .printing import show
+from .weights import Rounded, as_weight
 
 # What an expression holds somewhere inside it, as the bits of `Expr._flags`.
 VARIABLE = 1  # a model variable, other than inside lb, ub or size
@@ -32,7 +33,8 @@ _new = object.__new__
 
 def _binary(op: Operator, *, reflected: bool = False) -> Callable[[Expr, TermLike], Expr]:
     """The method for an operator. It does what `Call(op, args)` does, in half the time."""
-    own_flags = 0 if op in (ops.ADD, ops.SUB, ops.MUL) else NONLINEAR
+    is_arithmetic = op in (ops.ADD, ops.SUB, ops.MUL)
+    own_flags = 0 if is_arithmetic else NONLINEAR
     is_product, is_constraint = op is ops.MUL, op.is_constraint
 
     def method(self: Expr, other: Any) -> Expr:
@@ -45,7 +47,7 @@ def _binary(op: Operator, *, reflected: bool = False) -> Callable[[Expr, TermLik
             flags |= other._flags
         elif is_array(other):
             return for_each_item(method, self, other)
-        else:
+        elif not (is_arithmetic and isinstance(other := as_weight(other), Rounded)):
             other = term(other)
         call = _new(Call)
         call.op, call._flags, call._is_constraint = op, flags, is_constraint

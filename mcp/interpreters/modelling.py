@@ -10,6 +10,7 @@ from ..errors import Inconsistent, NotFixed, Unsupported
 from ..expressions import aliases, blame, nested
 from ..expressions.arguments import variable_bounds
 from ..expressions.assignments import equalities
+from ..expressions.decimals import exactly, is_quotient
 from ..expressions.evaluate import evaluate, ground
 from ..expressions.flat import Flat
 from ..expressions.frames import let_pandas_compare_expressions
@@ -120,7 +121,13 @@ class ModelNode:
         return aliases.variables_for(self, es)
 
     def cheap_to_bound(self, e: Term) -> Term:
+        if is_quotient(exact := self.exactly(e)):
+            return aliases.over_a_variable(self, exact, e)
         return aliases.cheap_to_bound(self, e) if self.state._prefers_bounds else e
+
+    def exactly(self, cost: Term) -> Term:
+        """On a finite-domain solver, a cost with decimal weights becomes a quotient."""
+        return exactly(cost) if self.capabilities.takes_any_constraint else cost
 
     def begin_batch(self) -> State:
         """Get ready to add to the solver's state directly."""

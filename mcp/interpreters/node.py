@@ -10,6 +10,7 @@ from types import MappingProxyType
 from typing import Any, Never, Self, TypeVar
 
 from ..context import Incumbent, ModelConstraint, SearchVariable
+from ..expressions.decimals import numerator_of
 from ..expressions.evaluate import has_reals, program
 from ..expressions.functions import maximum
 from ..expressions.origins import Origin
@@ -167,6 +168,7 @@ class TreeNode(ModelNode):
         accepts_worse: bool = False,
     ) -> None:
         before = self.objective
+        cost = tuple(map(self.exactly, cost)) if isinstance(cost, tuple) else self.exactly(cost)
         self.objective = before.replaced(self, cost, is_negated, guides_solver, accepts_worse)
         if before is NO_OBJECTIVE:
             self.run.note_least_cost(self)
@@ -183,11 +185,11 @@ class TreeNode(ModelNode):
             self.run.note_least_cost(self)
 
     def cost_as_sum(self) -> Expr | None:
-        """The cost, if it is a sum or already has a variable.
+        """The cost or its numerator, if that is a sum or already has a variable.
 
         An objective must change no result, and a new variable for `x // y` would rule out `y == 0`.
         """
-        cost = self.cost
+        cost = None if self.cost is None else numerator_of(self.cost)
         if not isinstance(cost, Expr) or program(cost).readings:
             return None
         if isinstance(cost, Call) and (alias := self.origin.alias(cost)):

@@ -7,6 +7,7 @@ from typing import Any, NamedTuple, Protocol
 
 from ..errors import NotFixed, Unsupported
 from ..expressions.blame import about_expression
+from ..expressions.decimals import numerator_of, value_for
 from ..expressions.evaluate import interval, program
 from ..expressions.origins import Origin
 from ..expressions.relaxation import RelaxedCost, new_cost
@@ -78,9 +79,10 @@ class Objective(NamedTuple):
         if not isinstance(cost, Expr):
             return cost
         if has_state and not program(cost).readings:
-            alias = node.origin.alias(cost)
-            named = alias.variable if alias else cost
-            found.append(interval(named, lambda x: state.bounds(x.index))[0])
+            whole = numerator_of(cost)
+            alias = node.origin.alias(whole) if isinstance(whole, Expr) else None
+            least = interval(alias.variable if alias else whole, lambda x: state.bounds(x.index))[0]
+            found.append(value_for(cost, least))
             is_solved = node.depth > self.relaxed_depth or not node.pending
             if self.relaxed and is_solved and self.relaxed.sign_of(cost) == 1:
                 found.append(self.relaxed.bound_on(cost, state.objective_bound()))

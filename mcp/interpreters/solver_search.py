@@ -11,6 +11,7 @@ from typing import Any, Literal, NamedTuple, cast
 from ..context import Context
 from ..errors import Unsupported
 from ..expressions.assignments import assignment
+from ..expressions.decimals import value_for
 from ..expressions.flatten import linear_form
 from ..expressions.flattened import Flattened
 from ..expressions.terms import Constraint, Term, Variable
@@ -88,7 +89,8 @@ class SolverSearch:
 
     def _report_bound(self, node: Context) -> None:
         if self._cost.terms and (bound := self._search.proved_bound()) > -inf:
-            node.report_bound(self._cost.offset + self._cost.scale * bound)
+            least = self._cost.offset + self._cost.scale * bound
+            node.report_bound(value_for(self._cost.declared, least))
 
     def _decisions(self, outcome: Outcome) -> tuple[Constraint, ...]:
         if outcome.result is Result.FOUND:
@@ -115,11 +117,12 @@ def _seconds_between_pauses(node: TreeNode) -> float:
 
 
 class _ScaledSum(NamedTuple):
-    """The declared cost is `offset + scale * sum(terms)`."""
+    """The declared cost, or its numerator if it is a quotient, is `offset + scale * sum(terms)`."""
 
     terms: Mapping[int, Any] = {}
     scale: int = 1
     offset: Any = 0
+    declared: Any = None
 
 
 def _cost_as_sum(node: TreeNode) -> _ScaledSum:
@@ -131,7 +134,8 @@ def _cost_as_sum(node: TreeNode) -> _ScaledSum:
             _ScaledSum(form.terms, 1, form.constant) if node.state.has_relaxation else _ScaledSum()
         )
     scale = gcd(*form.terms.values()) or 1  # as in a flat constraint on it
-    return _ScaledSum({x: a // scale for x, a in form.terms.items()}, scale, form.constant)
+    terms = {x: a // scale for x, a in form.terms.items()}
+    return _ScaledSum(terms, scale, form.constant, node.cost)
 
 
 class _Searches:

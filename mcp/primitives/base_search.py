@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterable, Sequence
 
 from ..context import Context, Primitive, labelling
 from ..expressions.arguments import Terms
+from ..expressions.decimals import is_quotient, value_for
 from ..expressions.terms import Constraint, TermLike, Variable
 from ..heuristics.choices import Least, Prefer, ValueName, entries
 from ..heuristics.scoring import Scoring
@@ -52,6 +53,8 @@ def base_search(
         if kept:
             return kept[0]
         search = _prepare(node, variables, shape, *selections, last_conflict)
+        if not is_reusable and any(map(is_quotient, es)):  # whose numerators are labelled
+            search = search.map(lambda values: tuple(map(value_for, es, values)))
         search = search if given.is_flat else search.map(given.shaped)
         if is_reusable:
             kept.append(search)

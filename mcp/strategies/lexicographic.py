@@ -14,6 +14,7 @@ from ..primitives.variables import assign, let
 from ..transformers.objective import objective
 from ..transformers.optimisation import bab
 from ..transformers.post import post
+from .exact_costs import exact_costs
 from .rounds import afresh
 
 
@@ -43,17 +44,16 @@ def objectives_of(objs: Iterable[TermLike], owner: str) -> tuple[Term, ...]:
 
 def in_order(costs: Sequence[Term], s: Search[Any], best: Expr) -> Search[Any]:
     """Minimise each cost in turn, and keep it there. `best` holds the latest costs, or `()`."""
-    labelled = s << base_search(costs)
 
-    def stage(i: int, is_better: Constraint) -> Search[Any]:
+    def stage(exact: Sequence[Term], i: int, is_better: Constraint) -> Search[Any]:
         def following(point: tuple[Any, ...]) -> Search[Any]:
             if not point:
                 return fail
-            kept = costs[i] <= point[i] if "reals" in reads(costs[i]) else costs[i] == point[i]
-            return post(kept) >> stage(i + 1, costs[i + 1] < point[i + 1])
+            kept = exact[i] <= point[i] if "reals" in reads(costs[i]) else exact[i] == point[i]
+            return post(kept) >> stage(exact, i + 1, exact[i + 1] < point[i + 1])
 
         # Inside the stage: if this cost cannot fall, the later ones still may.
-        improving = post(is_better) >> bab(costs[i], labelled) << assign(best, costs)
+        improving = post(is_better) >> bab(costs[i], s << base_search(exact)) << assign(best, exact)
         return improving if i + 1 == len(costs) else afresh(improving, value(best) >> following)
 
-    return stage(0, True)
+    return exact_costs(costs) >> (lambda exact: stage(exact, 0, True))

@@ -24,6 +24,7 @@ from ..transformers.post import post
 from ..transformers.statistics import failures
 from .acceptance import Rule, as_acceptance
 from .adaptation import Adapter, Walk, listed, name_of
+from .exact_costs import exact_cost, has_decimals
 from .first_solution import SHARES_LEFT_OUT, Pairs, near, with_values
 from .keeping import Function, Keeping, Neighbourhood
 from .rounds import Round
@@ -71,10 +72,10 @@ def lns(
     cost = -term(obj) if maximize else term(obj)
 
     def begin(node: Context) -> Search[Any]:
-        bounded = node.cheap_to_bound(cost)
+        exact, bounded = exact_cost(node, cost), node.cheap_to_bound(cost)
         node.consult()  # once, and not in the copy that each round gets
         keeping, walk = Keeping(node, es, fs, keep), adapter.beginning(node)
-        problem = _Problem(cost, bounded, s, term(budget), keeping, adapter, accept is not None)
+        problem = _Problem(exact, bounded, s, term(budget), keeping, adapter, accept is not None)
         return _with_cells(lambda cells: _Rounds(problem, cells).first(pairs, _Progress(walk)))
 
     return objective(obj, primitive(begin), maximize=maximize, accepts_worse=True)
@@ -280,14 +281,16 @@ class _Rounds:
 
         if kept.search is None:
             return self.complete(node, learned(True, node))
-        cutoff = self.cutoff_for(max(turn.threshold, best if self.is_real else best - 1))
+        cutoff = max(self.cutoff_for(node, turn.threshold), best)
         # A round that may worsen must move, or it would end on the solution that it started from.
-        avoided = values if cutoff > self.cutoff_for(current) else None
+        avoided = values if cutoff > self.cutoff_for(node, current) else None
         return self.play(node, kept.search, then, cutoff=cutoff, avoided=avoided)
 
-    def cutoff_for(self, threshold: float) -> float:
-        """Among whole numbers, "less than one more" lets a round reach the threshold itself."""
-        return threshold if self.is_real or threshold == inf else math.floor(threshold) + 1
+    def cutoff_for(self, node: Context, threshold: float) -> float:
+        """Among exact costs, "less than the next one" lets a round reach the threshold itself."""
+        if self.is_real and has_decimals(node, self.problem.cost):
+            return math.nextafter(threshold, inf)
+        return threshold if self.is_real or abs(threshold) == inf else math.floor(threshold) + 1
 
 
 def _effort(node: Context) -> int:

@@ -5,7 +5,7 @@ What no known point dominates is a union of boxes, each given by a strict upper 
 so its lexicographically least point is non-dominated.
 """
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from math import inf
 from operator import le, lt
 from typing import Any
@@ -14,16 +14,22 @@ from ..combinator import curried_combinator
 from ..context import Context, primitive
 from ..errors import Unsupported
 from ..expressions.contents import reads
-from ..expressions.terms import Expr, TermLike
+from ..expressions.terms import Expr, Term, TermLike
 from ..monad import Search, fail, prune
 from ..primitives.base_search import base_search
 from ..primitives.variables import let
 from ..transformers.limits import exh_once
 from ..transformers.post import post
+from .exact_costs import exact_cost, has_decimals
 from .lexicographic import in_order, objectives_of
 from .rounds import Round, afresh
 
 Point = tuple[float, ...]
+
+_NO_REALS = (
+    "pareto needs whole numbers, or decimal weights on a finite-domain solver: "
+    "over reals a front may have no end"
+)
 
 
 @curried_combinator
@@ -39,9 +45,19 @@ def pareto(objs: Iterable[TermLike], s: Search[Any]) -> Search[Any]:
     [(0, 2), (1, 1), (2, 0)]
     """
     costs = objectives_of(objs, "pareto")
-    if any("reals" in reads(cost) for cost in costs):
-        raise Unsupported("pareto needs whole numbers: over reals a front may have no end")
-    labelled = s << base_search(costs)
+    if any(isinstance(cost, float) for cost in costs):
+        raise Unsupported(_NO_REALS)
+
+    def begin(node: Context) -> Search[Any]:
+        if any("reals" in reads(cost) and not has_decimals(node, cost) for cost in costs):
+            raise Unsupported(_NO_REALS)
+        return _whole_front(costs, [exact_cost(node, cost) for cost in costs], s)
+
+    return primitive(begin)
+
+
+def _whole_front(costs: Sequence[Term], exact: Sequence[Term], s: Search[Any]) -> Search[Any]:
+    labelled = s << base_search(exact)
 
     def front(boxes: list[Point]) -> Search[Any]:
         # Each box has its own `best`: its node may fail before it could clear an earlier one.
@@ -50,7 +66,7 @@ def pareto(objs: Iterable[TermLike], s: Search[Any]) -> Search[Any]:
     def first_box(boxes: list[Point], best: Expr) -> Search[Any]:
         def begin(node: Context) -> Search[Any]:
             taken = node.taken_around()
-            inside = post([c < most for c, most in zip(costs, boxes[0], strict=True) if most < inf])
+            inside = post([c < most for c, most in zip(exact, boxes[0], strict=True) if most < inf])
             proof = inside >> in_order(costs, s, best) >> fail
             verdict = primitive(lambda later: conclude(later, taken))
             return Round(lambda was_cut: prune if was_cut else verdict)(proof)
@@ -61,7 +77,7 @@ def pareto(objs: Iterable[TermLike], s: Search[Any]) -> Search[Any]:
             if not (point := node.eval(best)):
                 return front(boxes[1:])
             # The node of that solution is gone, and what follows `pareto` needs its variables.
-            again = post([c == v for c, v in zip(costs, point, strict=True)]) >> exh_once(labelled)
+            again = post([c == v for c, v in zip(exact, point, strict=True)]) >> exh_once(labelled)
             return afresh(again, front(_without(point, boxes)))
 
         return primitive(begin)

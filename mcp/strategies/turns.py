@@ -7,7 +7,7 @@ from typing import Any
 from ..combinator import combinator
 from ..context import Context, primitive
 from ..expressions.arguments import Terms
-from ..expressions.terms import Expr, TermLike, term
+from ..expressions.terms import Expr, Term, TermLike, term
 from ..monad import Search, fail, pure
 from ..primitives.variables import assign, let
 from ..transformers.iteration import for_
@@ -17,6 +17,7 @@ from ..transformers.optimisation import bab
 from ..transformers.portfolio import portfolio
 from ..transformers.post import post
 from ..transformers.statistics import failures
+from .exact_costs import exact_cost
 
 _GROWTH = 3
 _SHARE_FOR_A_PROOF = 1 / 4
@@ -53,16 +54,16 @@ def taking_turns(
         raise ValueError(f"length must be above 0, not {length}: no turn would get anywhere")
     cost, first = -term(obj) if maximize else term(obj), _copied(initial)
 
-    def turns(best: Expr, least: Expr) -> Search[Any]:
+    def turns(exact: Term, best: Expr, least: Expr) -> Search[Any]:
         def if_better(values: Any) -> Search[Any]:
-            noted = assign(best, values) >> assign(least, cost) >> pure(values)
-            return primitive(lambda node: noted if node.eval(cost < least) else fail)
+            noted = assign(best, values) >> assign(least, exact) >> pure(values)
+            return primitive(lambda node: noted if node.eval(exact < least) else fail)
 
         def turn(node: Context, number: Expr) -> Search[Any]:
             allowed = length * _GROWTH ** node.eval(number)
             start = _copied(node.eval(best)) if node.eval(least) < inf else first
             near = limit(failures < allowed, improve(start))
-            proof = post(cost < least) >> bab(cost, complete)
+            proof = post(exact < least) >> bab(cost, complete)
             return (
                 portfolio([near, limit(failures < allowed * _SHARE_FOR_A_PROOF, proof)])
                 >> if_better
@@ -71,8 +72,9 @@ def taking_turns(
         return for_(0, inf, lambda number: primitive(lambda node: turn(node, number)))
 
     def begin(node: Context) -> Search[Any]:
+        exact = exact_cost(node, cost)
         node.consult()  # once for all turns, and so that the run knows a bound
-        return let((), lambda best: let(inf, lambda least: turns(best, least)))
+        return let((), lambda best: let(inf, lambda least: turns(exact, best, least)))
 
     return objective(obj, primitive(begin), maximize=maximize, accepts_worse=True)
 

@@ -1,13 +1,15 @@
 """Derived combinators that look for better and better solutions."""
 
+from collections.abc import Callable
 from math import inf
-from typing import Any, TypeVar
+from typing import Any, NamedTuple, TypeVar
 
 from ..combinator import binary_combinator, curried_combinator
 from ..errors import Unsupported
 from ..expressions.contents import reads
-from ..expressions.functions import lb, minimum, ub
-from ..expressions.terms import Constraint, Expr, Term, TermLike, term
+from ..expressions.decimals import denominator_of, is_quotient, numerator_of, numerators_equal_to
+from ..expressions.functions import DomainReading, lb, minimum, ub
+from ..expressions.terms import Call, Constraint, Expr, Term, TermLike, term
 from ..monad import Search, fail, guard, prune
 from ..primitives.base_search import base_search
 from ..primitives.model import value
@@ -23,15 +25,36 @@ from .restart import restart
 A = TypeVar("A")
 
 
+class _Cost(NamedTuple):
+    """An objective, in the forms that an optimiser needs."""
+
+    bounded: Term  # to post bounds on
+    value: Term  # to read at a solution
+    label: Search[Any]  # gives it a value
+
+
+def _optimiser(obj: TermLike, search: Callable[[_Cost], Search[Any]]) -> Search[Any]:
+    label = base_search([obj])
+
+    def with_cost(bounded: Term) -> Search[Any]:
+        if is_quotient(bounded):  # `obj` has decimal weights, and only this form of it is exact
+            return search(_Cost(bounded, bounded, base_search([bounded])))
+        return search(_Cost(bounded, term(obj), label))
+
+    return objective(obj, cheap_to_bound(obj) >> with_cost)
+
+
 @curried_combinator
 def bab(obj: TermLike, s: Search[Any]) -> Search[Any]:
     """Branch and bound: each solution of `s` has a lower `obj` than the one before."""
-    labelled = s << base_search([obj])
 
-    def falling(cost: Term) -> Search[Any]:
-        return let(inf, lambda best: post(best > cost, labelled << assign(best, obj)))
+    def falling(cost: _Cost) -> Search[Any]:
+        labelled = s << cost.label
+        return let(
+            inf, lambda best: post(best > cost.bounded, labelled << assign(best, cost.value))
+        )
 
-    return objective(obj, cheap_to_bound(obj) >> falling)
+    return _optimiser(obj, falling)
 
 
 minimize = bab
@@ -47,38 +70,73 @@ def maximize(obj: TermLike, s: Search[Any]) -> Search[Any]:
 @curried_combinator
 def restart_bab(obj: TermLike, s: Search[Any]) -> Search[Any]:
     """Branch and bound that starts again from the root after each solution."""
-    first = once(s << base_search([obj]))
 
-    def falling(cost: Term) -> Search[Any]:
-        return let(inf, lambda best: restart(True, post(best > cost) >> first << assign(best, obj)))
+    def falling(cost: _Cost, best: Expr) -> Search[Any]:
+        first = once(s << cost.label)
+        return restart(True, post(best > cost.bounded) >> first << assign(best, cost.value))
 
-    return objective(obj, cheap_to_bound(obj) >> falling)
+    return _optimiser(obj, lambda cost: let(inf, lambda best: falling(cost, best)))
 
 
 @binary_combinator
 def probe(c: Constraint, obj: TermLike, a: Search[Any], b: Search[Any]) -> Search[Any]:
     """Try `a` and `b` while `c` holds, then run the one that saw the lower `obj`."""
-    a, b = a << base_search([obj]), b << base_search([obj])
 
-    def trial(s: Search[A], best: Expr) -> Search[A]:
-        return limit(c, s << assign(best, minimum([best, obj])))
+    def trials(cost: _Cost, best_a: Expr, best_b: Expr) -> Search[Any]:
+        def trial(s: Search[A], best: Expr) -> Search[A]:
+            return limit(c, s << cost.label << assign(best, minimum([best, cost.value])))
 
-    def trials(best_a: Expr, best_b: Expr) -> Search[Any]:
-        return portfolio([trial(a, best_a), trial(b, best_b), ifthenelse(best_a <= best_b, a, b)])
+        winner = ifthenelse(best_a <= best_b, a << cost.label, b << cost.label)
+        return portfolio([trial(a, best_a), trial(b, best_b), winner])
 
-    both = let(inf, lambda best_a: let(inf, lambda best_b: trials(best_a, best_b)))
-    return objective(obj, cheap_to_bound(obj) >> both)
+    def both(cost: _Cost) -> Search[Any]:
+        return let(inf, lambda best_a: let(inf, lambda best_b: trials(cost, best_a, best_b)))
+
+    return _optimiser(obj, both)
 
 
 @curried_combinator
 def dicho(obj: TermLike, lo: TermLike, hi: TermLike, s: Search[Any]) -> Search[Any]:
     """Minimise `obj` within `lo..hi` by searching the lower half of what is left."""
-    labelled = s << base_search([obj])
+    lo, hi = _finite(lo, lb(obj)), _finite(hi, ub(obj))
 
-    def halving(cost: Term, low: Expr, high: Expr, doubted: Expr) -> Search[Any]:
+    def begin(cost: _Cost) -> Search[Any]:
+        if is_quotient(cost.bounded):
+            return halving_numerator(cost.bounded, cost.label)
+        if "reals" in reads(cost.value):
+            raise Unsupported("dicho halves whole numbers: for a real objective use bab")
+        return _halving(cost, lo, hi, s, costs_at_least)
+
+    def halving_numerator(cost: Call, label: Search[Any]) -> Search[Any]:
+        whole, denominator = numerator_of(cost), denominator_of(cost)
+
+        def report(least: Term) -> Search[None]:
+            return costs_at_least(least / denominator)
+
+        def between(found: tuple[Any, ...]) -> Search[Any]:
+            low, high = (numerators_equal_to(end, cost, found[2:]) for end in found[:2])
+            return _halving(_Cost(whole, whole, label), low.start, high.stop - 1, s, report)
+
+        # `lb(obj)` is summed in floats, and so might lie just above the optimum.
+        ends = [
+            DomainReading(e.name, cost) if isinstance(e, DomainReading) and e.of is obj else e
+            for e in (lo, hi)
+        ]
+        return value([*ends, lb(whole), ub(whole)]) >> between
+
+    return _optimiser(obj, begin)
+
+
+def _halving(
+    cost: _Cost, lo: TermLike, hi: TermLike, s: Search[Any], report: Callable[[Term], Search[None]]
+) -> Search[Any]:
+    """`dicho` on a whole number. It tells `report` how low that can still get."""
+    first = once(s << cost.label)
+
+    def halving(low: Expr, high: Expr, doubted: Expr) -> Search[Any]:
         def lower_half(middle: Expr) -> Search[Any]:
-            within = post((low <= cost) & (middle >= cost)) >> value(low) >> costs_at_least
-            attempt = within >> once(labelled) << assign(high, term(obj) - 1)
+            within = post((low <= cost.bounded) & (middle >= cost.bounded)) >> value(low) >> report
+            attempt = within >> first << assign(high, cost.value - 1)
             empty_handed = high >= middle
             # The second search of the portfolio runs only if the half was cut, not refuted.
             doubt = ifthenelse(empty_handed, assign(doubted, minimum([doubted, low])) >> fail, fail)
@@ -87,15 +145,9 @@ def dicho(obj: TermLike, lo: TermLike, hi: TermLike, s: Search[Any]) -> Search[A
 
         rounds = restart(low <= high, let((low + high + 1) // 2, lower_half))
         verdict = ifthenelse(doubted < inf, prune, fail)
-        return costs_at_least(minimum([low, doubted])) >> portfolio([rounds, verdict])
+        return report(minimum([low, doubted])) >> portfolio([rounds, verdict])
 
-    def bounded(cost: Term) -> Search[Any]:
-        return let(lo, lambda a: let(hi, lambda b: let(inf, lambda d: halving(cost, a, b, d))))
-
-    if "reals" in reads(term(obj)):
-        raise Unsupported("dicho halves whole numbers: for a real objective use bab")
-    lo, hi = _finite(lo, lb(obj)), _finite(hi, ub(obj))
-    return objective(obj, cheap_to_bound(obj) >> bounded)
+    return let(lo, lambda low: let(hi, lambda high: let(inf, lambda d: halving(low, high, d))))
 
 
 def _finite(end: TermLike, otherwise: Expr) -> TermLike:
