@@ -59,7 +59,8 @@ class Origin:
         self.is_shared = parent is None  # once two nodes have it, it does not change
         self.variables: list[Variable] = []
         self.let_depth: int = parent.let_depth if parent else 0  # of the latest with a `let`
-        self.checked: tuple[object, ...] = ()  # the latest tuples that `has_all` has passed
+        # The latest tuples of variables that were found to be of this branch, with their indices.
+        self.checked: tuple[tuple[object, tuple[int, ...]], ...] = ()
         self.aliases: dict[Expr, Alias] = {}
         # The nearest earlier origin that has an alias.
         self.aliased: Origin = self.parent.aliased if parent and not parent.aliases else self.parent
@@ -130,15 +131,22 @@ class Origin:
 
     def has_all(self, es: Any) -> bool:
         """Are all the terms variables? Raises if one of them belongs to another branch."""
-        for known in self.checked:  # a labelling may start at very many nodes
+        return self.indices_of(es) is not None
+
+    def indices_of(self, es: Any) -> tuple[int, ...] | None:
+        """None unless all are variables. Raises if one of them belongs to another branch."""
+        for known, indices in self.checked:  # a labelling or a round may start very many times
             if known is es:
-                return True
+                return indices
         variables = [e for e in es if isinstance(e, Variable)]
         for variable in variables:
             self.require(variable)
-        if len(variables) == len(es) and type(es) is tuple:
-            self.checked = (es, *self.checked[:15])
-        return len(variables) == len(es)
+        if len(variables) < len(es):
+            return None
+        indices = tuple([variable._index for variable in variables])
+        if type(es) is tuple:
+            self.checked = ((es, indices), *self.checked[:15])
+        return indices
 
     def shown_state(self, variable: Variable) -> object:
         """The state that a primitive or a user's heuristic is being asked about."""

@@ -89,9 +89,8 @@ class ModelNode:
         if (
             not self.state.has_relaxation
             and {*map(type, values)} <= _WHOLE_OR_NONE
-            and self.origin.has_all(xs)
+            and (indices := self.origin.indices_of(xs)) is not None
         ):
-            indices = [x._index for x in cast("tuple[Variable, ...]", xs)]
             self.begin_batch()._fix(indices, cast("Sequence[int | None]", values), self.run.poll)
         else:
             self.pending += (self.ground(equalities(xs, values)),)
