@@ -8,10 +8,10 @@ from job_shops.schedules import makespan_of
 from ortools.sat.python import cp_model
 
 
-def history(
+def solve(
     tasks: Sequence[Task], seconds: float, workers: int, hint: Sequence[int] | None = None
-) -> list[tuple[float, int]]:
-    """The time and the makespan of each solution. The hint has a start time for each task."""
+) -> int | None:
+    """The least makespan that it finds. The hint has a start time for each task."""
     model, horizon = cp_model.CpModel(), sum(task.duration for task in tasks)
     start = [model.new_int_var(0, horizon, "") for _ in tasks]
     makespan = model.new_int_var(0, horizon, "")
@@ -28,20 +28,8 @@ def history(
         for variable, time in zip(start, hint, strict=True):
             model.add_hint(variable, time)
         model.add_hint(makespan, makespan_of(tasks, hint))
-    found = []
-
-    class Note(cp_model.CpSolverSolutionCallback):  # type: ignore[misc]
-        def on_solution_callback(self) -> None:
-            found.append((self.wall_time, round(self.objective_value)))
-
     solver = cp_model.CpSolver()
     solver.parameters.catch_sigint_signal = False  # or it takes Ctrl-C from Python for good
     solver.parameters.max_time_in_seconds, solver.parameters.num_workers = seconds, workers
-    solver.solve(model, Note())
-    return found
-
-
-def solve(
-    tasks: Sequence[Task], seconds: float, workers: int, hint: Sequence[int] | None = None
-) -> int | None:
-    return min((makespan for _, makespan in history(tasks, seconds, workers, hint)), default=None)
+    is_solved = solver.solve(model) in (cp_model.OPTIMAL, cp_model.FEASIBLE)
+    return round(solver.objective_value) if is_solved else None

@@ -15,7 +15,7 @@ from ..primitives.variables import let
 from ..strategies.restarts import geom_restart, luby_restart
 from ..transformers.iteration import for_, iterative_restart
 from ..transformers.statistics import failures
-from .flatzinc import Call, Declared, FlatZinc
+from .flatzinc import Applied, Declared, FlatZinc
 from .model import Model
 from .operators import BUILDERS, OPERATORS
 from .selections import Selections
@@ -50,18 +50,20 @@ def parts(value: Any) -> Iterator[Any]:
     todo = [value]
     while todo:
         yield (value := todo.pop())
-        todo += value.args if isinstance(value, Call) else value if isinstance(value, list) else ()
+        todo += (
+            value.args if isinstance(value, Applied) else value if isinstance(value, list) else ()
+        )
 
 
-def words_in(annotations: list[Call]) -> set[str]:
+def words_in(annotations: list[Applied]) -> set[str]:
     """The names that came from the pre-compiler."""
     calls = [
-        c for c in parts(annotations) if isinstance(c, Call) and c.name == "mcp_call" and c.args
+        c for c in parts(annotations) if isinstance(c, Applied) and c.name == "mcp_call" and c.args
     ]
     return {call.args[0] for call in calls if isinstance(call.args[0], str)}
 
 
-def has_combinators(annotations: list[Call]) -> bool:
+def has_combinators(annotations: list[Applied]) -> bool:
     return bool(words_in(annotations) & {*COMBINATORS, *SPECIAL_FORMS, "prune", "fail"})
 
 
@@ -70,10 +72,10 @@ class Builder:
         self.flatzinc, self.model, self.warn = flatzinc, model, warn
         self.selections = Selections(functools.cache(self._occurrences), warn)
 
-    def search(self, annotation: Call) -> Search[Any]:
+    def search(self, annotation: Applied) -> Search[Any]:
         return self._as_search(self.build(annotation, {}))
 
-    def restarting(self, annotation: Call, s: Search[Any]) -> Search[Any]:
+    def restarting(self, annotation: Applied, s: Search[Any]) -> Search[Any]:
         name = annotation.name
         return self._as_search(self._apply(annotation, name, RESTARTS[name], s, *annotation.args))
 
@@ -81,29 +83,32 @@ class Builder:
         """`bound` holds the search variables. An unknown word stands as its name."""
         if isinstance(value, list):
             return tuple([self.build(item, bound) for item in value])
-        if not isinstance(value, Call):
+        if not isinstance(value, Applied):
             return self.model._resolve(value)
         match value:
-            case Call("mcp_int" | "mcp_bool" | "mcp_float" | "mcp_string" | "mcp_set", [inner]):
+            case Applied("mcp_int" | "mcp_bool" | "mcp_float" | "mcp_string" | "mcp_set", [inner]):
                 return self.build(inner, bound)
-            case Call("mcp_svar", [str(name), int(level)]) if (name, level) in bound:
+            case Applied("mcp_svar", [str(name), int(level)]) if (name, level) in bound:
                 return bound[name, level]
-            case Call(
+            case Applied(
                 "mcp_call",
-                ["let" | "for" as word, [Call("mcp_svar", [str(name), int(level)]), *ends, body]],
+                [
+                    "let" | "for" as word,
+                    [Applied("mcp_svar", [str(name), int(level)]), *ends, body],
+                ],
             ):
                 return self._binder(value, word, (name, level), ends, body, bound)
-            case Call("mcp_call", [str(word), list(args)]):
+            case Applied("mcp_call", [str(word), list(args)]):
                 return self._word(value, word, self.build(args, bound))
-            case Call(word, args) if word == "seq_search" or word in STANDARD_SEARCHES:
+            case Applied(word, args) if word == "seq_search" or word in STANDARD_SEARCHES:
                 return self._word(value, word, self.build(args, bound))
-            case Call(name) if name in AROUND_THE_SEARCH:
+            case Applied(name) if name in AROUND_THE_SEARCH:
                 return pure(None)  # `solve_item.py` reads it
         return value.name
 
     def _binder(
         self,
-        place: Call,
+        place: Applied,
         word: str,
         key: tuple[str, int],
         ends: list[Any],
@@ -118,7 +123,7 @@ class Builder:
             place, word, let if word == "let" else for_, *self.build(ends, bound), inside
         )
 
-    def _word(self, place: Call, word: str, args: tuple[Any, ...]) -> Any:
+    def _word(self, place: Applied, word: str, args: tuple[Any, ...]) -> Any:
         if word == "[]":
             return args
         if not args and word not in _LABELLINGS:
@@ -145,7 +150,7 @@ class Builder:
     def _priority_search(self, xs: Any, searches: Any, var: Any, _: Any = None) -> Any:
         return self.selections.priority_search(present(xs), [*map(self._as_search, searches)], var)
 
-    def _apply(self, place: Call, word: str, function: Callable[..., Any], *args: Any) -> Any:
+    def _apply(self, place: Applied, word: str, function: Callable[..., Any], *args: Any) -> Any:
         try:
             return function(*args)
         except MiniZincError:

@@ -12,7 +12,7 @@ from itertools import repeat
 from math import inf
 from typing import Any
 
-from .flatzinc import Call, Declared, FlatZinc, IntSet
+from .flatzinc import Applied, Declared, FlatZinc, IntSet
 
 Interval = tuple[Any, Any]  # of integers, or infinite at either end
 Facts = Iterator[tuple[Any, Interval]]  # in every solution, the argument is in the interval
@@ -48,12 +48,12 @@ def give_bounds(flatzinc: FlatZinc) -> str | None:
 
 
 class _Inference:
-    def __init__(self, constraints: list[Call], unbounded: list[Declared]) -> None:
+    def __init__(self, constraints: list[Applied], unbounded: list[Declared]) -> None:
         self.known: dict[Declared, Interval] = dict.fromkeys(unbounded, (-inf, inf))
         self.has_failed = False
         # What holds if a Boolean is true.
-        self.meanings: dict[Any, Call] = {
-            call.args[-1]: Call(call.name.rpartition("_")[0], call.args[:-1])
+        self.meanings: dict[Any, Applied] = {
+            call.args[-1]: Applied(call.name.rpartition("_")[0], call.args[:-1])
             for call in constraints
             if call.name.endswith(("_reif", "_imp"))
         }
@@ -92,7 +92,7 @@ class _Inference:
             return (pieces[0][0], pieces[-1][1]) if pieces else (0, 0)  # then nothing is a solution
         return int(x), int(x)
 
-    def alternatives(self, call: Call) -> list[Call]:
+    def alternatives(self, call: Applied) -> list[Applied]:
         """Constraints of which one must hold, if the call is a disjunction of them."""
         match call.name, call.args:
             case ("bool_clause", [bs, []]) | ("array_bool_or", [bs] | [bs, True]):
@@ -100,7 +100,7 @@ class _Inference:
                     return [self.meanings[b] for b in bs]
         return []
 
-    def facts(self, call: Call) -> Facts:
+    def facts(self, call: Applied) -> Facts:
         if not (alternatives := self.alternatives(call)):
             yield from self.direct_facts(call)
             return
@@ -108,7 +108,7 @@ class _Inference:
         for x in cases[0]:
             yield x, _hull(case.get(x, (-inf, inf)) for case in cases)
 
-    def direct_facts(self, call: Call) -> Facts:
+    def direct_facts(self, call: Applied) -> Facts:
         of = self.of
         match call.name, call.args:
             case "int_lin_eq" | "int_lin_le" | "int_lin_lt" | "bool_lin_eq", [factors, xs, c]:
@@ -189,7 +189,7 @@ class _Inference:
         yield from found.items()
 
 
-def _arguments(call: Call) -> list[Any]:
+def _arguments(call: Applied) -> list[Any]:
     return [x for arg in call.args for x in (arg if isinstance(arg, list) else [arg])]
 
 

@@ -73,13 +73,13 @@ class IntSet:
     ranges: Ranges
 
 
-class Call(NamedTuple):
-    """A constraint or an annotation."""
+class Applied(NamedTuple):
+    """A name applied to arguments: a constraint or an annotation."""
 
     name: str
     args: list[Any]
     offset: int = 0  # in the text
-    annotations: tuple[Call, ...] = ()
+    annotations: tuple[Applied, ...] = ()
 
 
 class Output(NamedTuple):
@@ -94,11 +94,11 @@ class FlatZinc:
     name: str
     text: str
     variables: list[Declared] = field(default_factory=list)
-    constraints: list[Call] = field(default_factory=list)
+    constraints: list[Applied] = field(default_factory=list)
     outputs: list[Output] = field(default_factory=list)
     goal: str = "satisfy"
     objective: Any = None
-    annotations: list[Call] = field(default_factory=list)
+    annotations: list[Applied] = field(default_factory=list)
     is_generated: bool = False  # so that its own lines mean nothing to the user
     assumption: str | None = None  # about missing bounds. Every proof rests on it
 
@@ -164,7 +164,7 @@ def _read_plain_items(model: FlatZinc, names: _Names, offset: int) -> int:
             if found := _CONSTRAINT.match(text, offset):
                 name, written, hints = found.groups()
                 args = [array(a) if a[0] == "[" else names[a] for a in _ARGUMENT.findall(written)]
-                model.constraints.append(Call(name, args, found.start(1), _bare_hints(hints)))
+                model.constraints.append(Applied(name, args, found.start(1), _bare_hints(hints)))
             elif (found := _VARIABLE.match(text, offset)) and found[2] not in names:
                 kind, name, hints = found.groups()
                 domain = _DOMAINS[kind] if kind in _DOMAINS else names[kind].ranges
@@ -183,8 +183,8 @@ def _read_plain_items(model: FlatZinc, names: _Names, offset: int) -> int:
 
 
 @functools.cache
-def _bare_hints(written: str) -> tuple[Call, ...]:
-    return tuple(Call(name, []) for name in re.findall(r"\w+", written))
+def _bare_hints(written: str) -> tuple[Applied, ...]:
+    return tuple(Applied(name, []) for name in re.findall(r"\w+", written))
 
 
 class _Parser:
@@ -207,7 +207,9 @@ class _Parser:
             start, name = self.at, self.identifier()
             self.expect("(")
             args = self.listed(")", 0, False)
-            self.model.constraints.append(Call(name, args, self.offsets[start], self.annotations()))
+            self.model.constraints.append(
+                Applied(name, args, self.offsets[start], self.annotations())
+            )
         elif self.takes("predicate"):
             while self.tokens[self.at] not in (";", _END):
                 self.at += 1
@@ -290,7 +292,7 @@ class _Parser:
                 raise self.error(token, f"the value of {name} does not fit its type or length")
             if domain is not None and kind == "int":
                 self.model.constraints += [
-                    Call("set_in", [x, IntSet(domain)], self.offsets[token]) for x in items
+                    Applied("set_in", [x, IntSet(domain)], self.offsets[token]) for x in items
                 ]
         elif not is_variable:
             self.fail("'='")
@@ -330,14 +332,14 @@ class _Parser:
         domain = self.value(IntSet | float, "a type")
         return ("int", domain.ranges) if isinstance(domain, IntSet) else ("float", None)
 
-    def annotations(self) -> tuple[Call, ...]:
+    def annotations(self) -> tuple[Applied, ...]:
         found = []
         while self.takes("::"):
             if not self.tokens[self.at].isidentifier():
                 self.fail("an annotation")
             token, name = self.at, self.identifier()
             args = self.listed(")", 1, True) if self.takes("(") else []
-            found.append(Call(name, args, self.offsets[token]))
+            found.append(Applied(name, args, self.offsets[token]))
         return tuple(found)
 
     def value(self, kind: Any, wanted: str) -> Any:
@@ -379,11 +381,11 @@ class _Parser:
             return re.sub(r'\\(["\\])', r"\1", token[1:-1])
         if token.isidentifier():
             if in_annotation and self.takes("("):
-                return Call(token, self.listed(")", depth + 1, True), self.offsets[start])
+                return Applied(token, self.listed(")", depth + 1, True), self.offsets[start])
             if token in self.names:
                 return self.item(self.names[token]) if self.takes("[") else self.names[token]
             if in_annotation:
-                return Call(token, [], self.offsets[start])
+                return Applied(token, [], self.offsets[start])
             raise self.error(start, f"{token} is not declared")
         self.at = start
         first = self.number()

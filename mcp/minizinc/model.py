@@ -17,7 +17,7 @@ from .builtins import BUILTINS, power
 from .flatzinc import (
     BOOLEANS,
     INTEGERS,
-    Call,
+    Applied,
     Declared,
     DeclaredBool,
     FlatZinc,
@@ -103,7 +103,7 @@ def _variables(node: Context, flatzinc: FlatZinc) -> dict[Any, Variable]:
     return made | {x: made[b] for x, b in booleans.items()}
 
 
-def _constraint(flatzinc: FlatZinc, call: Call, args: list[Any]) -> Any:
+def _constraint(flatzinc: FlatZinc, call: Applied, args: list[Any]) -> Any:
     if call.name == "fzn_all_different_int":
         hints = [a.name.removesuffix("_propagation") for a in call.annotations]
         return all_different(
@@ -124,7 +124,7 @@ _TYPES = {"i": INTEGERS, "b": BOOLEANS, "c": frozenset({int}), "s": frozenset({I
 _KINDS = {"i": "integer", "b": "Boolean", "c": "integer constant", "s": "constant set"}
 
 
-def _check(flatzinc: FlatZinc, call: Call, long_arrays: set[tuple[int, str]]) -> None:
+def _check(flatzinc: FlatZinc, call: Applied, long_arrays: set[tuple[int, str]]) -> None:
     """`long_arrays` have been checked already. Many constraints may share one table."""
     builtin = BUILTINS.get((call.name, len(call.args)))
     if builtin is None:

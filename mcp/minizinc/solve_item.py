@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 from ..monad import Search
 from ..strategies.lns import lns
 from .annotations import parts
-from .flatzinc import Call, Declared, FlatZinc
+from .flatzinc import Applied, Declared, FlatZinc
 from .model import Model
 
 Hints = dict[Declared, int]
@@ -47,13 +47,13 @@ class Relaxation(NamedTuple):
         )
 
 
-def relaxation_in(flatzinc: FlatZinc, restarts: list[Call]) -> Relaxation | None:
+def relaxation_in(flatzinc: FlatZinc, restarts: list[Applied]) -> Relaxation | None:
     """A round has the failures that the restart annotation gives to its first run."""
     calls = _named(flatzinc, "relax_and_reconstruct")
     if not calls:
         return None
     match calls:
-        case [Call(_, [list(xs), int(percentage), *_])] if 0 <= percentage <= 100:
+        case [Applied(_, [list(xs), int(percentage), *_])] if 0 <= percentage <= 100:
             variables = list(dict.fromkeys(x for x in xs if isinstance(x, Declared)))
         case [_]:
             cause = "relax_and_reconstruct takes an array, and a percentage from 0 to 100"
@@ -85,7 +85,7 @@ def _is_possible(x: Declared, value: int) -> bool:
     return any(lo <= value <= hi for lo, hi in x.domain or ())
 
 
-def _named(flatzinc: FlatZinc, name: str) -> list[Call]:
+def _named(flatzinc: FlatZinc, name: str) -> list[Applied]:
     """In the order of the text."""
-    calls = (c for c in parts(flatzinc.annotations) if isinstance(c, Call) and c.name == name)
+    calls = (c for c in parts(flatzinc.annotations) if isinstance(c, Applied) and c.name == name)
     return sorted(calls, key=lambda call: call.offset)

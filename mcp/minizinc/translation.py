@@ -18,7 +18,7 @@ from ..expressions.flat import Flat
 from ..expressions.terms import Variable
 from ..support.polling import polled
 from .builtins import BUILTINS
-from .flatzinc import BOOLEANS, Call, Declared, IntSet
+from .flatzinc import BOOLEANS, Applied, Declared, IntSet
 
 _SAFE = 2**29  # a solver's own arithmetic may overflow on larger numbers
 _MOST_COMBINATIONS = 1_000_000  # that a sum may try, to prune the middle of its domains
@@ -27,8 +27,8 @@ Items = Sequence[Any]  # of variables and constants
 
 
 def post_directly(
-    node: Context, calls: Sequence[Call], variables: Mapping[Declared, Variable]
-) -> list[Call]:
+    node: Context, calls: Sequence[Applied], variables: Mapping[Declared, Variable]
+) -> list[Applied]:
     """Returns the constraints that it could not post."""
     translator, others = _Translator(node, variables), []
     for call in polled(calls, node.poll):
@@ -81,7 +81,7 @@ class _Translator:
     def indices(self, xs: Items) -> tuple[int, ...]:
         return tuple(map(self.index, xs))
 
-    def as_it_is(self, call: Call) -> bool:
+    def as_it_is(self, call: Applied) -> bool:
         """For a solver that has this very constraint of FlatZinc."""
         if call.name in _RULES or call.name not in self.native:
             return False
@@ -133,7 +133,7 @@ class _Translator:
     def conversion(self, b: Any, x: Any) -> bool:
         return self.index(b) == self.index(x) or self.comparison(b, x, relation="eq")
 
-    def prunes_domains(self, call: Call) -> bool:
+    def prunes_domains(self, call: Applied) -> bool:
         """For an equation annotated with `domain`, as that for the index into a matrix is."""
         if call.name != "int_lin_eq" or "int_lin_eq_domain" not in self.native:
             return False
