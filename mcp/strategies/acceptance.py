@@ -144,7 +144,7 @@ def annealing(
 _WORSE_MOVES = 0.2  # the share of the rounds, at the first temperature
 _WARMING_UP = 0.1  # the share of the cooling in which the first temperature is being found
 _FEWEST_TRIALS = 40  # rounds, to find it
-_HOTTEST = 4  # as a multiple of the usual loss: most worse moves are then accepted
+_HOTTEST = 3  # as a multiple of the usual loss: most worse moves are then accepted
 _LOSSES_REMEMBERED = 20
 _COOLING = 1 / 30  # the last temperature, as a share of the first
 _FIRST_CYCLE = 1000  # rounds

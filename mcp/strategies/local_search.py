@@ -22,7 +22,7 @@ A = TypeVar("A")
 Move: TypeAlias = Callable[[A, float, Random], "A | Search[A]"]
 
 _FIRST_SIZE, _LEAST_SIZE = 0.15, 0.001
-_REJECTED_PER_ACCEPTED = 4  # a size settles where one candidate in five is accepted
+_HARD_PER_EASY = 4  # a size settles where one candidate in five is no worse
 
 
 @combinator
@@ -49,7 +49,7 @@ def local_search(
         raise TypeError(f"the cost of local_search is a function of a value, not {cost!r}")
     names, rule = tuple(map(name_of, fs)), as_acceptance(accept, "local_search")
     key = f"local_search({', '.join(names)})"
-    adapter = Adapter(key, names, rule, _FIRST_SIZE, _LEAST_SIZE, _REJECTED_PER_ACCEPTED)
+    adapter = Adapter(key, names, rule, _FIRST_SIZE, _LEAST_SIZE, _HARD_PER_EASY)
     return primitive(lambda node: _Rounds(node, initial, fs, cost, adapter).yielding())
 
 
@@ -117,10 +117,12 @@ class _Rounds(Generic[A]):
 
     def conclude(self, turn: Turn, candidate: Any, cost: float | None, node: Context) -> Search[A]:
         """The cost is None if the move found no candidate."""
-        is_rejected = True
+        # A worse candidate shrinks the size even if it is accepted. Otherwise a high temperature
+        # would make the moves larger, and their larger losses would raise the temperature.
+        was_hard = cost is None or cost > self.current_cost
         if cost is not None and (cost <= turn.threshold or cost < self.best_cost):
-            self.current, self.current_cost, is_rejected = candidate, cost, False
-        self.adapter.after(node, self.walk, turn, self.current_cost, is_rejected)
+            self.current, self.current_cost = candidate, cost
+        self.adapter.after(node, self.walk, turn, self.current_cost, was_hard)
         if self.current_cost < self.best_cost:
             return self.yielding()
         node.count_failures(1)
