@@ -11,7 +11,7 @@ from common.optimising import Problem, main_for
 from tours.files import Distances, Places
 from tours.files import read_places as read_places
 from tours.first_tours import first_tours
-from tours.search import improve, trip
+from tours.search import improve
 from tours.visits import Tour, as_chart, as_table, as_text
 from tours.visits import length_of as length_of
 
@@ -21,11 +21,13 @@ from mcp import Search
 def shorter_tours(
     distances: Distances, solver: str = "fd", first: Tour | None = None
 ) -> Search[Tour]:
-    """Yields shorter and shorter tours, each as its places in visiting order from place 0."""
+    """Yields shorter and shorter tours, each as its places in visiting order from place 0.
+
+    The search is the same for every `solver`.
+    """
     first = first or min(first_tours(distances), key=partial(length_of, distances))
-    model = trip(distances, length_of(distances, first), solver)
-    search = model >> (lambda m: improve(m, first))
-    return search.map(lambda tour: tour[tour.index(0) :] + tour[: tour.index(0)])
+    search = improve(distances, first)
+    return search.map(lambda tour: (*tour[tour.index(0) :], *tour[: tour.index(0)]))
 
 
 TOUR = Problem[Places, Tour](

@@ -1,10 +1,13 @@
 """Draws charts in SVG."""
 
 from collections.abc import Sequence
+from math import cos, sin, tau
 from typing import NamedTuple
 from xml.etree import ElementTree
 
 _WIDTH, _MARGIN, _ROW = 960, 90, 24
+
+Spot = tuple[float, float]
 
 
 class Bar(NamedTuple):
@@ -37,6 +40,36 @@ def draw(
     element = ElementTree.SubElement(parent, tag, shown)
     element.text = text
     return element
+
+
+def map_of(
+    points: Sequence[Sequence[float]], title: str, side: int = 720, margin: int = 50
+) -> tuple[ElementTree.Element, list[Spot]]:
+    """An empty map that holds the points, given as (east, north), and the spot of each on it."""
+    xs, ys = zip(*points, strict=True)
+    west, north, width, height = min(xs), max(ys), max(xs) - min(xs), max(ys) - min(ys)
+    scale = side / (max(width, height) or 1)
+    spots = [(margin + (x - west) * scale, margin + (north - y) * scale) for x, y in points]
+    return canvas(side + 2 * margin, round(height * scale) + 2 * margin, title), spots
+
+
+def in_a_ring(places: Sequence[int]) -> list[Spot]:
+    """A point for each place from 0, such that they stand clockwise in the given order."""
+    angles = {place: tau * i / len(places) for i, place in enumerate(places)}
+    return [(sin(angles[place]), cos(angles[place])) for place in range(len(places))]
+
+
+def draw_loop(svg: ElementTree.Element, spots: Sequence[Spot], colour: str) -> ElementTree.Element:
+    corners = " ".join(f"{x:.1f},{y:.1f}" for x, y in spots)
+    return draw(svg, "polygon", points=corners, fill="none", stroke=colour, stroke_width=1.5)
+
+
+def draw_places(svg: ElementTree.Element, spots: Sequence[Spot]) -> None:
+    for place, (x, y) in enumerate(spots):
+        dot = draw(svg, "circle", cx=x, cy=y, r=3, fill="black" if place else "crimson")
+        draw(dot, "title", f"place {place}")
+        if len(spots) <= 101:
+            draw(svg, "text", str(place), x=x + 5, y=y - 5, font_size=10)
 
 
 def gantt(bars: Sequence[Bar], title: str) -> ElementTree.Element:

@@ -7,7 +7,7 @@ from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import partial
 from pathlib import Path
-from typing import Generic, TypeVar
+from typing import Any, Generic, TypeVar
 from xml.etree.ElementTree import Element
 
 from common.options import add_run_options, best_installed, count, run_options
@@ -42,7 +42,8 @@ class Problem(Generic[Instance, Solution]):
     solver_for: Callable[[str], str | Solver] = str  # may give a solver settings of its own
 
     cost_name: str
-    checked_cost: Callable[[Instance, Solution], int]  # asserts that the solution is valid
+    # Asserts that the solution is valid. The cost is an int, or a float that prints exactly.
+    checked_cost: Callable[[Instance, Solution], Any]
 
     text: Callable[[Instance, Solution], str]
     table: Callable[[Instance, Solution], Table]
@@ -93,7 +94,7 @@ class _Optimisation(Generic[Instance, Solution]):
         stop: Stop,
     ) -> None:
         self.problem, self.instance, self.options, self.stop = problem, instance, options, stop
-        self.best: tuple[Solution, int] | None = None  # with its cost
+        self.best: tuple[Solution, float] | None = None  # with its cost
         self.run: Run[Solution] | None = None
 
     def improve(self) -> None:
@@ -111,7 +112,7 @@ class _Optimisation(Generic[Instance, Solution]):
         for solution in self.problem.first_solutions(self.instance):
             self.keep_if_better(solution, self.problem.checked_cost(self.instance, solution))
 
-    def keep_if_better(self, solution: Solution, cost: int) -> bool:
+    def keep_if_better(self, solution: Solution, cost: float) -> bool:
         is_better = self.best is None or cost < self.best[1]
         if is_better:
             self.best = solution, cost

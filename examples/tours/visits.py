@@ -1,12 +1,11 @@
-"""Checks a tour, and shows it."""
+"""Tours as lists of places: how to check, read and show them."""
 
 import textwrap
 from collections.abc import Sequence
 from itertools import pairwise
-from math import cos, sin, tau
 from xml.etree.ElementTree import Element
 
-from common.charts import canvas, draw
+from common.charts import draw_loop, draw_places, in_a_ring, map_of
 from common.saving import Table
 
 from tours.files import Distances, Places
@@ -20,6 +19,18 @@ def length_of(d: Distances, tour: Tour) -> int:
     return sum(d[a][b] for a, b in pairwise([*tour, tour[0]]))
 
 
+def ending_at(place: int, tour: list[int]) -> list[int]:
+    """The same tour, from another start."""
+    end = tour.index(place) + 1
+    return tour[end:] + tour[:end]
+
+
+def nearest_places(d: Distances) -> list[list[int]]:
+    """For each place, the eight others that are nearest."""
+    places = range(len(d))
+    return [sorted(set(places) - {p}, key=d[p].__getitem__)[:8] for p in places]
+
+
 def as_text(places: Places, tour: Tour) -> str:
     return textwrap.fill("places, counted from 0: " + " ".join(map(str, tour)), 100)
 
@@ -28,24 +39,12 @@ def as_table(places: Places, tour: Tour) -> Table:
     return [["place"], *([place] for place in tour)]
 
 
-def as_chart(places: Places, tour: Tour, side: int = 720, margin: int = 50) -> Element:
+def as_chart(places: Places, tour: Tour) -> Element:
     """A map of the tour. Places with no coordinates stand in a ring, in visiting order."""
     title = f"Length {length_of(places.distances, tour)}"
-    if places.points:
-        points = [places.points[place] for place in tour]
-    else:
-        points = [(sin(tau * i / len(tour)), cos(tau * i / len(tour))) for i in range(len(tour))]
+    if not places.points:
         title += " (no coordinates: the places are in visiting order, clockwise)"
-    xs, ys = zip(*points, strict=True)
-    west, north, width, height = min(xs), max(ys), max(xs) - min(xs), max(ys) - min(ys)
-    scale = side / (max(width, height) or 1)
-    spots = [(margin + (x - west) * scale, margin + (north - y) * scale) for x, y in points]
-    svg = canvas(side + 2 * margin, round(height * scale) + 2 * margin, title)
-    corners = " ".join(f"{x:.1f},{y:.1f}" for x, y in spots)
-    draw(svg, "polygon", points=corners, fill="none", stroke="steelblue", stroke_width=1.5)
-    for place, (x, y) in zip(tour, spots, strict=True):
-        dot = draw(svg, "circle", cx=x, cy=y, r=3, fill="black" if place else "crimson")
-        draw(dot, "title", f"place {place}")
-        if len(tour) <= 100:
-            draw(svg, "text", str(place), x=x + 5, y=y - 5, font_size=10)
+    svg, spots = map_of(places.points or in_a_ring(tour), title)
+    draw_loop(svg, [spots[place] for place in tour], "steelblue")
+    draw_places(svg, spots)
     return svg

@@ -8,9 +8,10 @@ from xml.etree import ElementTree
 import pytest
 import tour
 from common.files import BadFile
-from tours.search import any_tour, rejoin, trip
+from tours.model import any_tour
+from tours.search import Moves
 
-from mcp import dfs, value
+from mcp import dfs, int_var, value
 
 from ..support import installed
 
@@ -43,40 +44,43 @@ def test_proofs_agree_with_brute_force(solver, is_symmetric):
         assert run.exhaustive and run.objective == length(d, best) == shortest(d)
 
 
-@pytest.mark.parametrize("solver", SOLVERS)
 @pytest.mark.parametrize("is_symmetric", [True, False])
-def test_a_round_finds_each_other_way_to_join_the_paths_once(solver, is_symmetric):
-    d = random_distances(Random(2), 8, is_symmetric, 50)
-    paths = [[3, 0], [5], [1, 7, 2], [6, 4]]
+def test_the_model_has_each_tour_once(is_symmetric):
+    d = random_distances(Random(2), 5, is_symmetric, 50)
+    search = int_var(0, 250) >> (lambda x: any_tour(d, x, 250) >> (lambda t: value([x, *t])))
+    tours = [(0, *rest) for rest in permutations(range(1, 5))]
+    expected = [(length(d, t), *t) for t in tours if not is_symmetric or t[1] < t[-1]]
+    assert sorted(map(tuple, dfs(search))) == sorted(expected)
+
+
+@pytest.mark.parametrize("is_symmetric", [True, False])
+def test_a_shortcut_is_shorter_and_names_the_ends_of_its_new_links(is_symmetric):
+    random, taken = Random(2), 0
 
     def links(places):
-        pairs = pairwise([*places, places[0]])
-        return frozenset(map(frozenset, pairs) if is_symmetric else pairs)
+        return {frozenset(link) for link in pairwise([*places, places[0]])}
 
-    kept = {link for path in paths for link in pairwise(path)}
-    kept = set(map(frozenset, kept)) if is_symmetric else kept
-    tours = [(0, *rest) for rest in permutations(range(1, 8))]
-    expected = {links(t) for t in tours if kept <= links(t)} - {links([3, 0, 5, 1, 7, 2, 6, 4])}
-
-    def joined(m):
-        return rejoin(m, paths) >> value([m.length, *m.order])
-
-    found = list(dfs(trip(d, 400, solver) >> joined, solver=installed(solver)))
-    assert all(total == length(d, places) for total, *places in found)
-    assert len(found) == len(expected) and {links(places) for _, *places in found} == expected
+    for n in [*range(1, 13)] * 30:
+        d, places = random_distances(random, n, is_symmetric, 20), random.sample(range(n), n)
+        if found := Moves(d).shortcut(places):
+            shorter, ends = found
+            assert sorted(shorter) == sorted(places) and length(d, shorter) < length(d, places)
+            assert all(link <= set(ends) for link in links(shorter) - links(places))
+            taken += 1
+    assert taken > 100
 
 
 def test_a_proof_considers_links_to_far_places():
     """Two crowds of ten: no place has one of the other crowd among its nearest."""
     d = [[0 if p // 10 == q // 10 else 50 + p + q for q in range(20)] for p in range(20)]
-    search = trip(d, 5000, "fd") >> (lambda m: any_tour(m) >> value([m.length, *m.order]))
+    search = int_var(0, 5000) >> (lambda x: any_tour(d, x, 5000) >> (lambda t: value([x, *t])))
     total, *places = next(dfs(search))
     assert sorted(places) == list(range(20)) and total == length(d, places) > 0
 
 
 @pytest.mark.parametrize("solver", SOLVERS)
 @pytest.mark.parametrize("is_symmetric", [True, False])
-def test_the_neighbourhoods_improve_the_first_tour(solver, is_symmetric):
+def test_the_moves_improve_the_first_tour(solver, is_symmetric):
     d = random_distances(Random(3), 45, is_symmetric, 1000)
     with dfs(tour.shorter_tours(d, solver), solver=installed(solver)) as run:
         lengths = [(length(d, next(run)), run.objective) for _ in range(3)]
@@ -96,7 +100,7 @@ def test_the_peer_agrees_with_brute_force():
 
     for n in (1, 2, 7):
         d = random_distances(Random(n), n, False, 100)
-        assert solve(d, 60, 1) == shortest(d)
+        assert solve(d, 60, 1) == solve(d, 60, 1, hint=range(n)) == shortest(d)
 
 
 def test_with_no_file_it_proves_and_saves_a_table(output, tmp_path):
