@@ -47,6 +47,7 @@ READERS = [
     ("print_shop.fjs", "flexible_shops.files", "read_tasks", "fjsplib"),
     ("renovation.rcp", "projects.files", "read_project", "psplib"),
     ("deliveries.tsp", "tours.files", "read_places", "vrplib"),
+    ("groceries.vrp", "routes.files", "read_deliveries", "vrplib"),
     ("intensities.txt", "radiotherapy", "read_matrix", None),
     ("bakery.mps", "mps.files", "read_program", None),
     ("seating.cnf", "sat", "read_formula", "pysat"),
