@@ -144,17 +144,16 @@ def annealing(
 _WORSE_MOVES = 0.2  # the share of the rounds, at the first temperature
 _WARMING_UP = 0.1  # the share of the cooling in which the first temperature is being found
 _FEWEST_TRIALS = 40  # rounds, to find it
-_HOTTEST = 3  # as a multiple of the usual loss: most worse moves are then accepted
-_LOSSES_REMEMBERED = 20
-_COOLING = 1 / 30  # the last temperature, as a share of the first
+_HOTTEST = 1.5  # as a multiple of the largest loss
+_FADING = 0.95  # of the largest loss, at each later one
+_COOLING = 1 / 50  # the last temperature, as a share of the first
 _FIRST_CYCLE = 1000  # rounds
 
 
 class _Heat(NamedTuple):
     first: float  # temperature
     trials: int = 0  # rounds that have adjusted it
-    losses: int = 0  # how many of those moved to a worse solution
-    usual_loss: float = 0
+    largest_loss: float = 0  # of the recent moves to a worse solution
 
 
 @dataclass(frozen=True)
@@ -174,21 +173,19 @@ class _Annealing(Acceptance[_Heat]):
     def after(self, heat: _Heat, standing: Standing, cost: float) -> _Heat:
         if self.first or (heat.trials >= _FEWEST_TRIALS and self.progress(standing) > _WARMING_UP):
             return heat
-        if not math.isfinite(
-            cost - standing.current
-        ):  # an infinite cost tells nothing of the scale
+        (first, trials, largest), loss = heat, cost - standing.current
+        if not math.isfinite(loss):  # it tells nothing of the scale
             return heat
-        first, trials, losses, usual = heat
-        # Warm up a little in each round, and cool at each worse move: by large steps at first.
+        # Cool at each worse move, and else warm up a little: by large steps at first.
         step = max(1 / (1 + trials / 50), 0.02)
-        if (loss := cost - standing.current) > 0:
-            losses += 1
-            usual += (loss - usual) / min(losses, _LOSSES_REMEMBERED)
+        if loss > 0:
             first *= math.exp(-step * (1 - _WORSE_MOVES))
-        # If few rounds offer a worse solution, no temperature would reach that share.
-        elif first < (_HOTTEST * usual if losses else abs(standing.best) or 1):
+            largest = max(loss, _FADING * largest)
+        # If few rounds offer a worse solution, no temperature would reach that share. One above
+        # the largest loss accepts most of them already.
+        elif first < (_HOTTEST * largest or abs(standing.best) or 1):
             first *= math.exp(step * _WORSE_MOVES)
-        return _Heat(first, trials + 1, losses, usual)
+        return _Heat(first, trials + 1, largest)
 
     def progress(self, standing: Standing) -> float:
         """How far the present cooling has got, from 0 to 1."""

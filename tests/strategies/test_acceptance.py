@@ -81,7 +81,7 @@ def test_it_finds_a_temperature_at_any_scale(scale, first_cost):
 
 def test_if_losses_are_seldom_offered_it_neither_boils_nor_freezes():
     found, _ = warmed_up(lambda random: random.expovariate(0.1) * (random.random() < 0.1), 1000)
-    assert 5 < found < 50
+    assert 10 < found < 100
 
 
 def test_an_infinite_first_cost_leaves_the_temperature_finite():
