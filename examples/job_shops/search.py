@@ -5,13 +5,13 @@ from typing import Any
 
 from job_shops.model import Shop
 from mcp import Context, CpSatSolver, Search, Solver, failures, lns, order_tasks, primitive
-from mcp.neighbourhoods import by_value, rows
+from mcp.neighbourhoods import annealing, by_value, rows
 
 
 def improve(m: Shop, initial: Sequence[int]) -> Search[Any]:
     def search(node: Context) -> Any:
-        # A conflict of a solver that learns takes far longer than a plain failure.
-        budget = 20 + failures // 100 if node.capabilities.has_own_search else 30 + failures // 200
+        # A solver that learns has few and slow rounds: too few to wander, or to fail as often.
+        learns = node.capabilities.has_own_search
         return lns(
             m.makespan,
             m.start,
@@ -19,7 +19,8 @@ def improve(m: Shop, initial: Sequence[int]) -> Search[Any]:
             neighbourhoods=[by_value(m.start, keep="order"), rows(m.jobs, keep="order")],
             initial=initial,
             keep=0.85,
-            budget=budget,
+            budget=20 + failures // 100 if learns else 30 + failures // 400,
+            accept=None if learns else annealing(),
         )
 
     return primitive(search)

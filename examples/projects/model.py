@@ -9,6 +9,7 @@ from projects.files import Project
 
 class Model(NamedTuple):
     start: Sequence[Variable]
+    duration: Sequence[int]
     makespan: Variable
 
 
@@ -27,4 +28,4 @@ def model(project: Project, horizon: int) -> Generator[Any, Any, Model]:
             yield post(makespan >= -(-work // capacity))
     if not project.capacities:  # the search orders tasks on resources, so it needs one
         yield post(cumulative(start, d, [0] * len(tasks), 0))
-    return Model(start, makespan)
+    return Model(start, d, makespan)

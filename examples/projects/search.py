@@ -1,11 +1,13 @@
 """A neighbourhood search for a project, which takes turns with a complete search."""
 
 from collections.abc import Sequence
+from functools import partial
 from typing import Any
 
 from mcp import (
     Context,
     CpSatSolver,
+    Expr,
     Search,
     Solver,
     failures,
@@ -18,26 +20,29 @@ from mcp.neighbourhoods import at_random, by_value
 from projects.model import Model
 
 
+def ends_kept(m: Model, times: Sequence[int], free: set[int]) -> list[Expr]:
+    """The tasks before the free ones stay, and those after them move as one. That solves fast."""
+    edge = min(times[i] for i in free)
+    end = max(time + duration for time, duration in zip(times, m.duration, strict=True))
+    kept = [(m.start[i], time) for i, time in enumerate(times) if i not in free]
+    return [s == time if time <= edge else s + (end - time) == m.makespan for s, time in kept]
+
+
 def improve(m: Model, initial: Sequence[int]) -> Search[Any]:
     label = order_tasks(m.start)
-    near = [by_value(m.start, keep="order"), at_random(m.start, keep="order")]
+    near = [
+        by_value(m.start, keep="order"),
+        at_random(m.start, keep="order"),
+        by_value(m.start, keep=partial(ends_kept, m)),
+    ]
 
-    def around(best: Sequence[int]) -> Search[Any]:
-        def search(node: Context) -> Any:
-            budget = (150 if node.capabilities.has_own_search else 20) + failures // 200
-            return lns(
-                m.makespan,
-                m.start,
-                label,
-                neighbourhoods=near,
-                initial=best,
-                keep=0.8,
-                budget=budget,
-            )
+    def search(node: Context) -> Search[Any]:
+        # A solver that learns from its conflicts makes good use of more of them.
+        budget = (150 if node.capabilities.has_own_search else 20) + failures // 200
+        around = partial(lns, m.makespan, m.start, label, neighbourhoods=near, budget=budget)
+        return taking_turns(m.makespan, initial, lambda best: around(initial=best), label, 2000)
 
-        return primitive(search)
-
-    return taking_turns(m.makespan, initial, around, label, 2000)
+    return primitive(search)
 
 
 def solver_for(name: str) -> str | Solver:

@@ -43,7 +43,8 @@ class Combined(Neighbourhood):
     @property
     def name(self) -> str:  # type: ignore[override]
         first = repr(self.xs.items[0]).partition("[")[0]
-        keep = getattr(self.keep, "__name__", repr(self.keep))
+        function = getattr(self.keep, "func", self.keep)  # of a partial
+        keep = getattr(function, "__name__", repr(function))
         return f"{self.kind}({first}{'' if self.keep == 'values' else f', keep={keep}'})"
 
     def __repr__(self) -> str:

@@ -2,16 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from functools import partial
-from itertools import permutations
 from typing import Any, NamedTuple
 
 from ..combinator import combinator
-from ..context import Context, branch, primitive
+from ..context import Context, primitive
 from ..expressions.arguments import Terms
 from ..expressions.flat import Flat
-from ..expressions.functions import all_of
 from ..expressions.terms import TermLike, Variable
 from ..heuristics.choices import prefer
 from ..heuristics.resources import Resource
@@ -19,14 +17,13 @@ from ..monad import Search, pure
 from ..primitives.base_search import base_search
 from ..transformers.post import post
 from .free_search import free_search
+from .overloads import Hint, mend_overloads
 from .warm_start import HINTED
 
 Values = tuple[Any, ...]
-Hint = Mapping[Variable, int]
 
 _ORDERED = "ordered_tasks"
 """The key of a branch note: the indices of starts whose order among each other has been posted."""
-_TRUST = 0.9  # how often a hinted order is tried first, to mend an overload
 
 
 @combinator
@@ -55,17 +52,13 @@ def order_tasks(starts: Iterable[TermLike]) -> Search[Values]:
         hint = node.branch_notes.get(HINTED) or {}
         times = primitive(partial(_earliest_first, tuple(node.variables_for(given.items)), hint))
         ordered = primitive(partial(_order_rivals, resources, hint))
-        mended = primitive(partial(_mend_overloads, resources, hint))
+        mended = primitive(partial(mend_overloads, resources, hint))
         has_choices = any(resource.choices for resource in resources)
         settled = _settle_choices(resources, hint, node) if has_choices else pure(None)
         return settled >> ordered >> mended >> times
 
     search = primitive(begin, labels=given.items)
     return search if given.is_flat else search.map(given.shaped)
-
-
-def _least(x: Variable) -> int:
-    return x.lb
 
 
 def _settle_choices(resources: Sequence[Resource], hint: Hint, node: Context) -> Search[Any]:
@@ -112,7 +105,7 @@ def _rivals(
     resource: Resource, hint: Hint, ordered: Collection[int], node: Context
 ) -> Iterator[_Rivals]:
     """Those that might still clash. Each pair is in the hinted order, or else the roomier one."""
-    durations, demands, capacity = resource.with_values(_least)
+    durations, demands, capacity = resource.with_values(lambda x: x.lb)
     state, starts = node.consult(), resource.starts
     windows = {i: state.bounds(x.index) for i, x in enumerate(starts) if demands[i]}
 
@@ -137,52 +130,6 @@ def _rivals(
                 yield _Rivals(x, y, lag, reverse)
         if y not in ordered:
             loose.append(tasks[place])
-
-
-def _mend_overloads(resources: Sequence[Resource], hint: Hint, node: Context) -> Search[None]:
-    """While some tasks overload a resource at their earliest starts, order two of those.
-
-    Intervals that overlap in pairs all share a moment, so one of these orders must hold.
-    """
-    shared = [(r, *r.with_values(_least)) for r in resources if r.constraint.name == "cumulative"]
-
-    def step(node: Context) -> Search[None]:
-        state, overloads = node.consult(), []
-        for resource, durations, demands, capacity in shared:
-            times = [state.bounds(x.index)[0] for x in resource.starts]
-            if tasks := _first_overload(times, durations, demands, capacity):
-                began = max(times[i] for i in tasks)
-                overloads.append((began, [(resource.starts[i], durations[i]) for i in tasks]))
-        if not overloads:
-            return pure(None)
-        _, clashing = min(overloads, key=lambda overload: overload[0])
-        promising = []
-        for (x, duration), (y, _) in permutations(clashing, 2):
-            if (room := y.ub - x.lb - duration) >= 0:
-                is_hinted = x in hint and y in hint and hint[x] + duration <= hint[y]
-                is_trusted = is_hinted and node.random.random() < _TRUST
-                promise = is_trusted, room + duration * node.random.random()
-                promising.append((promise, x + duration <= y))
-        orders = [order for _, order in sorted(promising, key=lambda p: p[0], reverse=True)]
-        children = [all_of([c, *(~tried for tried in orders[:n])]) for n, c in enumerate(orders)]
-        return branch(children, primitive(step))
-
-    return primitive(step)
-
-
-def _first_overload(
-    times: Sequence[int], durations: Sequence[int], demands: Sequence[int], capacity: int
-) -> list[int]:
-    """The fewest tasks that together demand too much, at the first time that any do."""
-    running: list[int] = []
-    for j in sorted((j for j, demand in enumerate(demands) if demand), key=times.__getitem__):
-        running = [i for i in running if times[i] + durations[i] > times[j]] + [j]
-        if (excess := sum(map(demands.__getitem__, running)) - capacity) > 0:
-            running.sort(key=demands.__getitem__, reverse=True)
-            while (excess := excess - demands[running[-1]]) > 0:
-                running.pop()
-            return running
-    return []
 
 
 def _earliest_first(starts: tuple[Variable, ...], hint: Hint, node: Context) -> Search[Values]:

@@ -216,7 +216,7 @@ def neighbours(model, current, free, cost=None, solver="fd"):
     """The solutions that are left when those places of the current solution are free."""
 
     def step(xs, node):
-        if cost:
+        if cost:  # the seed below gives a round that need not improve it
             node.declare_objective(cost(xs))
         terms, keep = by_function(xs, lambda *_: free, keep="order").prepare(node)
         seen = []
