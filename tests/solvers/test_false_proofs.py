@@ -195,6 +195,21 @@ def test_an_equation_over_wide_integers(top):
     assert solved(int_vars(3, 0, top) >> model, installed("highs"))[1] == 53_434
 
 
+def test_huge_coefficients_do_not_reach_the_search_of_highs(monkeypatch):
+    """HiGHS 1.16 crashes on this model, once enough of its solutions are excluded."""
+    installed("highs")
+    monkeypatch.setattr("mcp.solvers.highs.mip.MipSolve", None)
+    first = [162_651_367_480_765, 74_883_260_544_221, 55_491_885_284_211, -68_751_501_050_815]
+    second = [-132_706_643_413_115, 209_595_452_262_436, 0, 143_047_701_372_534]
+
+    def model(xs):
+        rows = [dot(first, xs) >= 80_640_250_663_345, dot(second, xs) > second[-1]]
+        return post(rows) >> free_search(xs)
+
+    variables = and_([bool_var(), bool_var(), int_var(1, 3), int_var(1, 3)])
+    assert len(solved(variables >> model, "highs")[0]) == 16
+
+
 def test_an_older_highs_is_refused(monkeypatch):
     monkeypatch.setattr(pytest.importorskip("highspy"), "HIGHS_VERSION_MINOR", 14)
     monkeypatch.delitem(sys.modules, "mcp.solvers.highs", raising=False)

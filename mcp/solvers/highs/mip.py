@@ -23,6 +23,7 @@ from .program import FREE, Interval, Row, Status, magnifier
 from .trail import HighsTrail
 
 SMALLEST, LARGEST, WIDEST = 1e-4, 1e5, 1e9  # moderate coefficients, and moderate bounds
+_HUGE = 1e9
 _TOLERANCE = 1e-6
 _FEW_VALUES = 1000  # of an integer variable
 _MOST_EXCLUDED = 16  # where solutions are so many, labelling finds each sooner than a MIP solve
@@ -49,6 +50,8 @@ class MipSearch(SearchInCalls["_MipCall"]):
             if too_many or not self.task.variables:
                 return Outcome(Result.UNSURE)
             model = _Model(trail, state.count, excluded)
+            if model.has_huge_coefficient(self.poll):
+                return Outcome(Result.UNSURE)
             self.call = self.adopted(_MipCall(model, trail, self.task, failures, self.poll))
         report = self.call.background.next(self.poll, pauses)
         return self.hear(self.call, report, state, trail) if report else Outcome(Result.PAUSED)
@@ -109,6 +112,10 @@ class _Model:
         return all(abs(end) <= WIDEST or abs(end) == inf for end in ends) and all(
             SMALLEST <= abs(a) <= LARGEST for row, _ in polled(self.rows, poll) for a in row
         )
+
+    def has_huge_coefficient(self, poll: Poll) -> bool:
+        """HiGHS's branch and cut has crashed on these, and would not be believed anyway."""
+        return any(abs(a) > _HUGE for row, _ in polled(self.rows, poll) for a in row)
 
     def has_wide_equation(self, cost: Mapping[int, float]) -> bool:
         """Does an equation, other than the cost's, weigh integers that have many values?
