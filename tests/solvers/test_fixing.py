@@ -50,3 +50,20 @@ def test_a_value_beyond_the_solvers_range_fails(name, number):
         search = variables >> (lambda xs: fixing(xs, [number]) >> base_search(xs))
         run = dfs(search, solver=installed(name))
         assert list(run) == [] and run.exhaustive
+
+
+def test_cp_sat_propagates_a_solution_only_when_an_open_variable_is_read(monkeypatch):
+    installed("cpsat")
+    from mcp.solvers.cpsat import propagation
+
+    calls, at_solution = [], propagation._at_solution
+    monkeypatch.setattr(propagation, "_at_solution", lambda *a: calls.append(a) or at_solution(*a))
+
+    def solutions(read):
+        def search(xs):
+            return post(xs[1] == xs[0] + 5000) >> free_search(xs[:1]) >> value(xs[read])
+
+        return sorted(dfs(int_vars(2, 0, 5001) >> search, solver="cpsat"))
+
+    assert (solutions(read=0), len(calls)) == ([0, 1], 0)
+    assert (solutions(read=1), len(calls)) == ([5000, 5001], 2)

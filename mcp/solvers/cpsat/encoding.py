@@ -35,19 +35,25 @@ class Part(NamedTuple):
     all_columns: int
     constraints: int
     magnitudes: Magnitudes
+    true_literals: Sequence[int] = ()  # of this layer alone, and not in its proto
 
 
 def model_of(top: Layer, poll: Poll) -> tuple[Any, Writer]:
     """A new model, and a writer for what is to be added to it."""
-    model, part = helper.CpModelProto(), Part(None, {}, {}, 0, 0, 0, Magnitudes())
+    parts = [Part(None, {}, {}, 0, 0, 1, Magnitudes())]  # constraint 0 is for the true literals
     for layer in top.chain():
         if layer.encoded is None:
-            writer = Writer(part, poll)
+            writer = Writer(parts[-1], poll)
             writer.layer(layer)
             layer.encoded = writer.part()
-        part = layer.encoded
+        parts.append(layer.encoded)
+    # CP-SAT drops what these satisfy while it reads the rest, which is quicker than its presolve.
+    literals = [literal for part in parts for literal in part.true_literals]
+    model = helper.CpModelProto()
+    model.merge_text_format(f"constraints{{bool_and{{literals:{literals}}}}}")
+    for part in parts[1:]:
         model.merge_from(part.proto)
-    return model, Writer(part, poll)
+    return model, Writer(parts[-1], poll)
 
 
 class Writer:
@@ -56,6 +62,7 @@ class Writer:
     def __init__(self, before: Part, poll: Poll) -> None:
         self.poll = poll
         self.lines: list[str] = []
+        self.true_literals: list[int] = []
         self.columns, self.bounds, self.variables, self.all_columns, self.constraints = before[1:6]
         self.magnitudes = before.magnitudes
 
@@ -67,7 +74,7 @@ class Writer:
             if not proto.merge_text_format("\n".join(self.lines[start : start + 1000])):
                 raise Unsupported("CP-SAT cannot read the model: is a number not an integer?")
         counts = self.variables, self.all_columns, self.constraints
-        return Part(proto, self.columns, self.bounds, *counts, self.magnitudes)
+        return Part(proto, self.columns, self.bounds, *counts, self.magnitudes, self.true_literals)
 
     def layer(self, layer: Layer) -> None:
         if layer.variables:
@@ -83,8 +90,7 @@ class Writer:
             if not flat.name.startswith(("int_lin", "bool_clause", "set_in", "fixed")):
                 self.magnitudes = self.magnitudes.including(*of_global(flat, self.span_of))
         if layer.solution:
-            for x, value in zip(layer.solution.variables, layer.solution.row, strict=True):
-                self.set_in(x, ((value, value),))
+            self.fixed(layer.solution.variables, layer.solution.row)
 
     def span_of(self, x: int) -> int:
         return span(*self.bounds[x])
@@ -170,7 +176,10 @@ class Writer:
 
     def fixed(self, xs: Indices, values: Indices) -> None:
         for x, value in zip(polled(xs, self.poll), values, strict=True):
-            self.add("linear", f"vars:{self.columns[x]} coeffs:1 domain:[{value},{value}]")
+            if self.bounds[x] == (0, 1):
+                self.true_literals.append(self.columns[x] if value else ~self.columns[x])
+            else:
+                self.set_in(x, ((value, value),))
 
     def set_in(self, x: int, allowed: Ranges) -> None:
         self.within((1,), (x,), allowed, None)

@@ -38,6 +38,7 @@ class CpSatState(State):
         self.propagation: Propagation | None = None  # the latest
         self.found: tuple[tuple[int, ...], Row] | None = None  # by CP-SAT, for just this model
         self.is_refuted = self.is_labelling = False
+        self.put_off: Layer | None = None  # a solution, to propagate if an open variable is read
         self.room = _SMALL
 
     def top_layer(self) -> Layer:
@@ -126,7 +127,8 @@ class CpSatState(State):
             for x, value in zip(variables, row, strict=True):
                 domains[x] = value, value
             self.layer = Layer(self.top_layer(), (), (), Solution(variables, row, domains))
-            self.domains, self.owns_domains, self.propagation = domains, False, None
+            self.domains, self.owns_domains = domains, False
+            self.propagation = self.put_off = None
             self.exclusions = self.exclusions.without(variables)
         else:
             self._fix(variables, row, self.poll)
@@ -145,28 +147,43 @@ class CpSatState(State):
     def propagate(self) -> bool:
         if self.is_refuted:
             return False
-        propagation = propagated(self.top_layer(), self.poll)
-        if not propagation.is_consistent:
+        if (top := self.top_layer()).solution:  # CP-SAT has shown that this cannot fail
+            self.put_off = top
+        elif (propagation := propagated(top, self.poll)).is_consistent:
+            self.propagation, self.put_off = propagation, None
+        else:
             return False
-        self.propagation = propagation
         return not (self.exclusions and self.exclusions.are_violated(self.bounds))
 
     # Reading
 
+    def latest_propagation(self) -> Propagation | None:
+        if self.put_off:
+            self.propagation, self.put_off = propagated(self.put_off, self.poll), None
+        return self.propagation
+
     def bounds(self, variable: int) -> Interval:
         known = self.domains[variable]
-        if (latest := self.propagation) is None or (place := latest.find(variable)) is None:
+        if known[0] == known[1]:
+            return known
+        if (latest := self.latest_propagation()) is None or (
+            place := latest.find(variable)
+        ) is None:
             return known
         lo, hi = latest.state.bounds(place)
         return max(lo, known[0]), min(hi, known[1])
 
     def ranges(self, variable: int) -> Ranges:
         known = (self.domains[variable],)
-        if (latest := self.propagation) is None or (place := latest.find(variable)) is None:
+        if (latest := self.latest_propagation()) is None or (
+            place := latest.find(variable)
+        ) is None:
             return known
         return sets.intersection(latest.state.ranges(place), known)
 
     def weight(self, variable: int) -> float:
-        if (latest := self.propagation) is None or (place := latest.find(variable)) is None:
+        if (latest := self.latest_propagation()) is None or (
+            place := latest.find(variable)
+        ) is None:
             return 0
         return latest.state.weight(place)
