@@ -9,11 +9,21 @@ from rosters.checking import attendance
 from rosters.wards import OFF, Roster, Ward
 
 
-def solve(instance: Ward, seconds: float, workers: int, hint: Roster | None = None) -> int | None:
+def solve(
+    instance: Ward,
+    seconds: float,
+    workers: int,
+    hint: Roster | None = None,
+    *,
+    has_full_relaxation: bool = False,
+) -> int | None:
     """The least cost found in that time, which leaves out building the model."""
     solver = cp_model.CpSolver()
     solver.parameters.catch_sigint_signal = False  # or it takes Ctrl-C from Python for good
     solver.parameters.max_time_in_seconds, solver.parameters.num_workers = seconds, workers
+    if has_full_relaxation:
+        solver.parameters.linearization_level = 2
+        solver.parameters.add_lp_constraints_lazily = False
     is_solved = solver.solve(model_of(instance, hint)) in (cp_model.OPTIMAL, cp_model.FEASIBLE)
     return round(solver.objective_value) if is_solved else None
 

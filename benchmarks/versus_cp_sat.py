@@ -23,6 +23,8 @@ import jobshop
 import jobshop_in_cp_sat
 import project
 import projects_in_cp_sat
+import roster
+import roster_in_cp_sat
 import tour
 import tours_in_cp_sat
 from common.optimising import Problem
@@ -55,7 +57,13 @@ def cp_sat(solve: Callable[[Any, float, int, Any], int | None]) -> dict[str, Pee
 
 
 def tour_in_cp_sat(places: Any, seconds: float, workers: int, hint: Any) -> int | None:
-    return tours_in_cp_sat.solve(places.distances, seconds, workers)
+    return tours_in_cp_sat.solve(places.distances, seconds, workers, hint)
+
+
+def roster_peer(ward: Any, seconds: float, hint: Any) -> int | None:
+    """The example turns on CP-SAT's full relaxation, so the peer may try that too."""
+    solve = partial(roster_in_cp_sat.solve, ward, seconds, hint=hint)
+    return least([solve(1), solve(8), solve(1, has_full_relaxation=True)])
 
 
 class Kind(NamedTuple):
@@ -68,6 +76,7 @@ KINDS = {
     "flexible": Kind(flexible_jobshop.FLEXIBLE_JOB_SHOP, cp_sat(projects_in_cp_sat.solve_flexible)),
     "project": Kind(project.PROJECT, cp_sat(projects_in_cp_sat.solve_project)),
     "tour": Kind(tour.TOUR, cp_sat(tour_in_cp_sat)),
+    "roster": Kind(roster.ROSTER, {THEIRS: roster_peer}),
 }
 Results = dict[str, dict[str, int | None]]  # by instance, and then by side
 
