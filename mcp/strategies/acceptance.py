@@ -143,7 +143,6 @@ def annealing(
 
 _WORSE_MOVES = 0.2  # the share of the rounds, at the first temperature
 _WARMING_UP = 0.1  # the share of the cooling in which the first temperature is being found
-_FEWEST_TRIALS = 40  # rounds, to find it
 _HOTTEST = 1.5  # as a multiple of the largest loss
 _FADING = 0.95  # of the largest loss, at each later one
 _COOLING = 1 / 50  # the last temperature, as a share of the first
@@ -154,6 +153,7 @@ class _Heat(NamedTuple):
     first: float  # temperature
     trials: int = 0  # rounds that have adjusted it
     largest_loss: float = 0  # of the recent moves to a worse solution
+    adjusts_until: float = 1  # this share of the cooling
 
 
 @dataclass(frozen=True)
@@ -171,11 +171,13 @@ class _Annealing(Acceptance[_Heat]):
         return standing.current - temperature * math.log(1 - random.random())
 
     def after(self, heat: _Heat, standing: Standing, cost: float) -> _Heat:
-        if self.first or (heat.trials >= _FEWEST_TRIALS and self.progress(standing) > _WARMING_UP):
+        if self.first or self.progress(standing) > heat.adjusts_until:
             return heat
-        (first, trials, largest), loss = heat, cost - standing.current
+        (first, trials, largest, until), loss = heat, cost - standing.current
         if not math.isfinite(loss):  # it tells nothing of the scale
             return heat
+        if not trials:  # so a search with few rounds stays cool, as it has no time to recover
+            until = self.progress(standing) + _WARMING_UP
         # Cool at each worse move, and else warm up a little: by large steps at first.
         step = max(1 / (1 + trials / 50), 0.02)
         if loss > 0:
@@ -185,7 +187,7 @@ class _Annealing(Acceptance[_Heat]):
         # the largest loss accepts most of them already.
         elif first < (_HOTTEST * largest or abs(standing.best) or 1):
             first *= math.exp(step * _WORSE_MOVES)
-        return _Heat(first, trials + 1, largest)
+        return _Heat(first, trials + 1, largest, until)
 
     def progress(self, standing: Standing) -> float:
         """How far the present cooling has got, from 0 to 1."""

@@ -59,12 +59,12 @@ def test_with_no_limit_it_cools_in_growing_cycles():
     assert [i for i in range(1, 8000) if found[i] > found[i - 1]] == [1000, 3000, 7000]
 
 
-def warmed_up(offer, first_cost):
+def warmed_up(offer, first_cost, share_of_time=0):
     """The temperature, and the share of worse moves, when each round offers such a loss."""
     rule, random, losses = annealing(), Random(0), []
     record = rule.start(first_cost)
     for played in range(3000):
-        standing, loss = Standing(first_cost, first_cost, played, 0), offer(random)
+        standing, loss = Standing(first_cost, first_cost, played, share_of_time), offer(random)
         is_accepted = first_cost + loss <= rule.threshold(record, standing, random)
         losses.append(loss * is_accepted)
         record = rule.after(record, standing, first_cost + losses[-1])
@@ -76,6 +76,11 @@ def warmed_up(offer, first_cost):
 )
 def test_it_finds_a_temperature_at_any_scale(scale, first_cost):
     _, share = warmed_up(lambda random: scale * random.uniform(1, 10), first_cost)
+    assert share == pytest.approx(0.2, abs=0.04)
+
+
+def test_it_finds_a_temperature_also_if_it_starts_late():
+    _, share = warmed_up(lambda random: random.uniform(1, 10), 50, share_of_time=0.5)
     assert share == pytest.approx(0.2, abs=0.04)
 
 
