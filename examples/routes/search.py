@@ -55,7 +55,7 @@ def shorter_plans(m: Deliveries, first: Plan) -> Search[Plan]:
     penalty = 2 * len(d) * max(map(max, d)) + 1  # for an unserved customer: above any total length
 
     def ruin_and_recreate(plan: Plan, size: float, random: Random) -> Plan:
-        count = random.uniform(0, 2) * size * len(d)
+        count = random.uniform(0, 2) * min(size * len(d), 8)  # many small rounds do best
         routes, removed = ruined(m, plan, random.choice(nearest), count, random)
         order = random.sample(removed, len(removed))
         if keys := random.choice([None, None, m.demands, d[0], spans]):

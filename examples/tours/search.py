@@ -3,7 +3,7 @@
 from functools import partial
 from random import Random
 
-from mcp import Expr, Search, int_var, local_search, post, pure, taking_turns
+from mcp import Expr, Search, int_var, limit, local_search, nodes, post, pure, taking_turns
 from mcp.neighbourhoods import annealing
 from tours.files import Distances, is_symmetric
 from tours.model import any_tour
@@ -57,17 +57,15 @@ class Moves:
 
 def improve(d: Distances, first: Tour) -> Search[Tour]:
     moves, cost = [Moves(d).kick], partial(length_of, d)
-
-    def wander(tour: Tour) -> Search[list[int]]:
-        return local_search(list(tour), moves, cost, accept=annealing())
-
-    def with_a_proof(length: Expr) -> Search[Tour]:
-        def measured(tour: Tour) -> Search[Tour]:
-            return post(length == cost(tour)) >> pure(tuple(tour))
-
-        complete = any_tour(d, length, cost(first))
-        return taking_turns(length, first, lambda t: wander(t) >> measured, complete, 10 * len(d))
-
     if len(d) > MOST_PLACES_FOR_A_PROOF:
-        return wander(first)
-    return int_var(0, cost(first), "length") >> with_a_proof
+        return local_search(list(first), moves, cost, accept=annealing())
+
+    def by_turns(length: Expr) -> Search[Tour]:
+        def briefly(best: Tour) -> Search[Tour]:
+            search = local_search(list(best), moves, cost, accept=annealing(rounds=10 * len(d)))
+            tours = limit(nodes < 10 * len(d), search)
+            return tours >> (lambda tour: post(length == cost(tour)) >> pure(tuple(tour)))
+
+        return taking_turns(length, first, briefly, any_tour(d, length, cost(first)), 20_000)
+
+    return int_var(0, cost(first), "length") >> by_turns
