@@ -143,7 +143,6 @@ def annealing(
 
 _WORSE_MOVES = 0.2  # the share of the rounds, at the first temperature
 _WARMING_UP = 0.1  # the share of the cooling in which the first temperature is being found
-_HOTTEST = 1.5  # as a multiple of the largest loss
 _FADING = 0.95  # of the largest loss, at each later one
 _COOLING = 1 / 50  # the last temperature, as a share of the first
 _FIRST_CYCLE = 1000  # rounds
@@ -166,9 +165,11 @@ class _Annealing(Acceptance[_Heat]):
         return _Heat(self.first or (abs(cost) / 1000 if 0 < abs(cost) < math.inf else 1.0))
 
     def threshold(self, heat: _Heat, standing: Standing, random: Random) -> float:
+        return standing.current - self.temperature(heat, standing) * math.log(1 - random.random())
+
+    def temperature(self, heat: _Heat, standing: Standing) -> float:
         fall = min(self.last / heat.first, 1) if self.last else _COOLING
-        temperature: float = heat.first * fall ** self.progress(standing)
-        return standing.current - temperature * math.log(1 - random.random())
+        return heat.first * math.pow(fall, self.progress(standing))
 
     def after(self, heat: _Heat, standing: Standing, cost: float) -> _Heat:
         if self.first or self.progress(standing) > heat.adjusts_until:
@@ -185,7 +186,7 @@ class _Annealing(Acceptance[_Heat]):
             largest = max(loss, _FADING * largest)
         # If few rounds offer a worse solution, no temperature would reach that share. One above
         # the largest loss accepts most of them already.
-        elif first < (_HOTTEST * largest or abs(standing.best) or 1):
+        elif self.temperature(heat, standing) < (largest or abs(standing.best) or 1):
             first *= math.exp(step * _WORSE_MOVES)
         return _Heat(first, trials + 1, largest, until)
 
