@@ -1,23 +1,42 @@
-"""Plans that a simple rule builds, and the reasons for which there can be none."""
+"""Plans that simple rules build, and the reasons for which there can be none."""
 
 from collections.abc import Iterator, Sequence
 from math import inf
 from random import Random
 
 from routes.files import Deliveries
-from routes.plans import Plan
+from routes.plans import Plan, route_through
 from routes.search import recreated
 
 
 def first_plans(deliveries: Deliveries) -> Iterator[Plan]:
     """Insert each customer where it adds least: the farthest first, the largest, the most urgent.
 
-    If there are few vehicles, a plan may leave some unserved.
+    Then try savings. If there are few vehicles, a plan may leave some unserved.
     """
     far, large = ([-x for x in xs] for xs in (deliveries.distances[0], deliveries.demands))
     for keys in (far, large, deliveries.closes):
         customers = sorted(deliveries.customers, key=keys.__getitem__)
         yield recreated(deliveries, Plan([], customers), Random(0))
+    yield by_savings(deliveries)
+
+
+def by_savings(deliveries: Deliveries) -> Plan:
+    """Clarke and Wright: give each customer a route, and join routes where that saves most."""
+    d, customers = deliveries.distances, deliveries.customers
+    alone = {c: route_through(deliveries, [0, c, 0]) for c in customers}
+    starting = {c: r for c, r in alone.items() if r.is_on_time and r.load <= deliveries.capacity}
+    ending = dict(starting)  # the same routes, by their last customer
+    links = [(a, b) for a in customers for b in sorted(customers, key=d[a].__getitem__)[:100]]
+    for loss, a, b in sorted((d[a][b] - d[a][0] - d[0][b], a, b) for a, b in links):
+        if loss <= 0 and a in ending and b in starting and ending[a] is not starting[b]:
+            joined = route_through(deliveries, ending[a].places[:-1] + starting[b].places[1:])
+            if joined.is_on_time and joined.load <= deliveries.capacity:
+                del ending[a], starting[b]
+                starting[joined.places[1]] = ending[joined.places[-2]] = joined
+    routes = sorted(starting.values(), key=lambda route: -len(route.places))[: deliveries.vehicles]
+    served = {place for route in routes for place in route.places}
+    return Plan(routes, [c for c in customers if c not in served])
 
 
 def obstacle(deliveries: Deliveries) -> str | None:
