@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
+from contextlib import suppress
 from math import inf
 from typing import Any, NamedTuple, Protocol
 
-from ..errors import NotFixed, Unsupported
+from ..errors import NotFixed, TimeUp, Unsupported
 from ..expressions.blame import about_expression
 from ..expressions.decimals import numerator_of, value_for
 from ..expressions.evaluate import interval, program
@@ -81,8 +82,12 @@ class Objective(NamedTuple):
         if has_state and not program(cost).readings:
             whole = numerator_of(cost)
             alias = node.origin.alias(whole) if isinstance(whole, Expr) else None
-            least = interval(alias.variable if alias else whole, lambda x: state.bounds(x.index))[0]
-            found.append(value_for(cost, least))
+            # A solver may put off work until it is read, and has no time for it after the limit.
+            with suppress(TimeUp):
+                bounds = interval(
+                    alias.variable if alias else whole, lambda x: state.bounds(x.index)
+                )
+                found.append(value_for(cost, bounds[0]))
             is_solved = node.depth > self.relaxed_depth or not node.pending
             if self.relaxed and is_solved and self.relaxed.sign_of(cost) == 1:
                 found.append(self.relaxed.bound_on(cost, state.objective_bound()))

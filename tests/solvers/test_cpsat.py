@@ -278,3 +278,18 @@ print([len(next(run)) for run in runs])
 """
     done = subprocess.run([sys.executable, "-c", program], capture_output=True, text=True)
     assert (done.stdout, done.stderr, done.returncode) == ("[3, 3]\n", "", 0)
+
+
+def test_the_bound_can_be_read_after_the_time_limit():
+    """A solution is propagated only when an open variable is read, as the bound does here."""
+
+    @do
+    def model():
+        x, y, z = yield int_vars(3, 0, 10**6)
+        yield post([x + y >= 5, z >= x * y])
+        return (yield objective(z, free_search([x, y]) >> (pure(1) | pure(2))))
+
+    run = dfs(model(), solver="cpsat")
+    next(run)
+    run._engine.stop_at(0)
+    assert run.bound is None or run.bound <= 0
