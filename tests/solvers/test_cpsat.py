@@ -283,13 +283,16 @@ print([len(next(run)) for run in runs])
 def test_the_bound_can_be_read_after_the_time_limit():
     """A solution is propagated only when an open variable is read, as the bound does here."""
 
+    def until_the_limit(node):
+        run._engine.stop_at(0)
+        node.poll()
+
     @do
     def model():
         x, y, z = yield int_vars(3, 0, 10**6)
         yield post([x + y >= 5, z >= x * y])
-        return (yield objective(z, free_search([x, y]) >> (pure(1) | pure(2))))
+        return (yield minimize(z, free_search([x, y]) >> (primitive(until_the_limit) | pure(2))))
 
     run = dfs(model(), solver="cpsat")
-    next(run)
-    run._engine.stop_at(0)
+    assert list(run) == [] and not run.exhaustive
     assert run.bound is None or run.bound <= 0
