@@ -5,13 +5,13 @@ from typing import Any
 
 from job_shops.model import Shop
 from mcp import Context, CpSatSolver, Search, Solver, failures, lns, order_tasks, primitive
-from mcp.neighbourhoods import annealing, by_value, rows
+from mcp.neighbourhoods import by_value, rows
 
 
 def improve(m: Shop, initial: Sequence[int]) -> Search[Any]:
     def search(node: Context) -> Any:
-        # A solver that learns has few and slow rounds: too few to wander, or to fail as often.
-        learns = node.capabilities.has_own_search
+        # A longer run can afford more. A solver that learns takes far longer over each failure.
+        budget = 20 + failures // 100 if node.capabilities.has_own_search else 30 + failures // 400
         return lns(
             m.makespan,
             m.start,
@@ -19,8 +19,7 @@ def improve(m: Shop, initial: Sequence[int]) -> Search[Any]:
             neighbourhoods=[by_value(m.start, keep="order"), rows(m.jobs, keep="order")],
             initial=initial,
             keep=0.85,
-            budget=20 + failures // 100 if learns else 30 + failures // 400,
-            accept=None if learns else annealing(),
+            budget=budget,
         )
 
     return primitive(search)
