@@ -1,4 +1,5 @@
 import signal
+from collections import Counter
 from pathlib import Path
 
 import pytest
@@ -42,9 +43,20 @@ def pytest_cmdline_main(config):
 
 def pytest_collection_modifyitems(config, items):
     if not config.getoption("--long"):
-        long = [item for item in items if item.get_closest_marker("long")]
-        items[:] = [item for item in items if not item.get_closest_marker("long")]
-        config.hook.pytest_deselected(items=long)
+        left_out = set(_long_cases(items))
+        config.hook.pytest_deselected(items=[item for item in items if item in left_out])
+        items[:] = [item for item in items if item not in left_out]
+
+
+def _long_cases(items):
+    """`long(but_one_in=5)` leaves every fifth case of a test to the short run."""
+    counts = Counter()
+    for item in items:
+        if mark := item.get_closest_marker("long"):
+            step, test = mark.kwargs.get("but_one_in"), (item.path, item.originalname)
+            if not step or counts[test] % step:
+                yield item
+            counts[test] += 1
 
 
 def pytest_sessionfinish(session):

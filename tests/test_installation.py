@@ -23,6 +23,7 @@ def copy_source(source):
         shutil.copy(ROOT / name, source)
 
 
+@pytest.mark.long(but_one_in=2)
 @pytest.mark.parametrize("missing", ["compiler", "headers"])
 def test_it_installs_without_gecode_and_says_what_is_missing(missing, tmp_path):
     source, site, headers = tmp_path / "source", tmp_path / "site", tmp_path / "gecode"

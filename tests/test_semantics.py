@@ -122,6 +122,7 @@ def test_optimisers_prove_the_optimum(name, model, obj, search):
         assert run.objective == (best and -best if name == "maximize" else best)
 
 
+@pytest.mark.long(but_one_in=3)
 @pytest.mark.parametrize("name", [*OPTIMISERS, "lns"])
 @settings(max_examples=80)
 @given(models(), objectives(), nests(max_leaves=2))

@@ -10,6 +10,7 @@ from sizes import SIZES
 from mcp import *
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("case", SIZES)
 def test_100_000_is_no_problem(case):
     case(100_000)

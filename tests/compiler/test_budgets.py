@@ -72,6 +72,7 @@ def a_search(random, qs, levels):
     )()
 
 
+@pytest.mark.long(but_one_in=3)
 @pytest.mark.parametrize("seed", range(6))
 def test_a_budget_shows_in_no_result_or_statistic(seed):
     for case in range(seed * 50, seed * 50 + 50):

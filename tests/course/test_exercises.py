@@ -196,6 +196,7 @@ def test_the_model_answer_passes_and_a_blank_does_not(verdict, lesson, exercise)
     assert f"does not define {exercise}" in verdict(lesson, exercise, "").message
 
 
+@pytest.mark.long(but_one_in=7)
 @pytest.mark.parametrize(
     ("lesson", "exercise", "old", "new", "complaint"),
     [(*place, *mistake) for place, mistakes in MISTAKES.items() for mistake in mistakes],

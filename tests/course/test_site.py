@@ -101,6 +101,7 @@ def test_a_student_fails_passes_steps_and_comes_back(page, tmp_path):
     assert handed_in.name == "lesson1.py" and not errors and mark(1, "keep", names)[0].passed
 
 
+@pytest.mark.long
 def test_the_playground_traces_in_either_theme_and_checks_laws(page):
     page.locator("nav").get_by_text("Playground").click()
     cell = page.locator(".cell")

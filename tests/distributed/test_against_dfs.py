@@ -24,6 +24,7 @@ def split(search, seed, **options):
         return list(run), run
 
 
+@pytest.mark.long(but_one_in=2)
 @pytest.mark.parametrize("solver", ["fd", "gecode"])
 @settings(max_examples=300)
 @given(models(), searches(order_free=True) | searches(complete=True), seeds, compositions)
@@ -35,6 +36,7 @@ def test_an_order_free_search_gives_all_that_dfs_gives(solver, model, search, se
     assert (run.exhaustive, run.stats) == (alone.exhaustive, alone.stats)
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("solver", ["fd", "gecode"])
 @settings(max_examples=300)
 @given(models(), searches(max_leaves=6), st.integers(0, 4), seeds, compositions)
@@ -55,6 +57,7 @@ IN_ORDER = {
 }
 
 
+@pytest.mark.long(but_one_in=3)
 @pytest.mark.parametrize("name", IN_ORDER)
 @settings(max_examples=60)
 @given(models(), objectives(), labellings(order_free=True), seeds, compositions)
@@ -77,6 +80,7 @@ def test_solvers_that_keep_one_state(solver, seed):
     assert sorted(found) == expected and run.exhaustive
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("solver", ["fd", "gecode"])
 @settings(max_examples=200)
 @given(models(), nests(), seeds, compositions)
@@ -97,6 +101,7 @@ def test_learned_and_random_heuristics_lose_and_double_nothing(solver, model, s,
     assert nodes == 2 * (failures + len(found)) - 1  # a binary tree
 
 
+@pytest.mark.long(but_one_in=3)
 @pytest.mark.parametrize("name", OPTIMISERS)
 @settings(max_examples=50)
 @given(models(), objectives(), labellings(), seeds, compositions)

@@ -49,6 +49,7 @@ def test_the_client_itself_is_no_executor(client):
         parallel(fail, executor=client)
 
 
+@pytest.mark.long
 def test_a_run_that_is_read_after_its_client_has_closed(client):
     with type(client)(client.scheduler.address, set_as_default=False) as other:
         run = parallel(all_queens(4), executor=other.get_executor())

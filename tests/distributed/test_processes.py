@@ -164,6 +164,7 @@ def test_a_killed_worker_loses_and_doubles_nothing(tmp_path):
     assert run.exhaustive and run.stats == alone.stats
 
 
+@pytest.mark.long
 def test_workers_killed_from_outside_again_and_again(workers_alive):
     found = []
     for qs in parallel(all_queens(10), 2):
@@ -192,6 +193,7 @@ for run in (parallel, lambda s, workers: race([s], workers)):
 """
 
 
+@pytest.mark.long
 def test_nor_does_one_that_dies_while_it_sends_its_result(tmp_path, request):
     command = [sys.executable, "-c", HALF_A_RESULT, tmp_path / "killed"]
     options = {"cwd": request.config.rootpath, "capture_output": True, "text": True}
@@ -225,6 +227,7 @@ class Odd(Exception):
         super().__init__(f"{a} and {b}")
 
 
+@pytest.mark.long(but_one_in=3)
 @pytest.mark.parametrize("where", ["everywhere", "in workers"])
 @pytest.mark.parametrize("error", [lambda: KeyError("1 and 2"), lambda: Odd(1, 2), SystemExit])
 def test_an_exception_arrives_with_its_traceback(where, error, workers_alive):

@@ -29,6 +29,7 @@ def raced(searches, seed):
         return list(run), run
 
 
+@pytest.mark.long
 @settings(max_examples=150)
 @given(models(), st.lists(nests(), max_size=3), seeds)
 def test_it_is_exhaustive_if_one_strategy_is(model, strategies, seed):
@@ -47,6 +48,7 @@ def test_it_is_exhaustive_if_one_strategy_is(model, strategies, seed):
         assert Counter(found) == most
 
 
+@pytest.mark.long
 @settings(max_examples=100)
 @given(models(), objectives(), labellings(), labellings(), seeds)
 def test_optimisers_only_improve_on_each_other(model, obj, a, b, seed):

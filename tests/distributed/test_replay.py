@@ -20,6 +20,7 @@ AFTER_A_LABELLING = {
 }
 
 
+@pytest.mark.long(but_one_in=5)
 @pytest.mark.parametrize("name", AFTER_A_LABELLING)
 @pytest.mark.parametrize("free", [1, 3])
 def test_a_solver_that_learns_may_end_a_labelling_sooner_in_one_process(name, free):

@@ -24,6 +24,7 @@ SOUND = {
 }
 
 
+@pytest.mark.long(but_one_in=3)
 @pytest.mark.parametrize("sound", SOUND.values(), ids=SOUND)
 def test_a_sound_transformer_passes(sound):
     assert check_transformer(sound, examples=10) is None

@@ -12,6 +12,7 @@ def names(*combinators, **options):
     return [found.name for found in discover(*combinators, **{"examples": 5, **options})]
 
 
+@pytest.mark.long
 def test_it_finds_the_known_laws_and_leaves_out_what_follows():
     found = names("|", fail, prune, once, portfolio, examples=3)
     assert {

@@ -13,6 +13,7 @@ from mcp.transformers.priority import Priority
 BY_NAME = {law.name: law for law in LAWS}
 
 
+@pytest.mark.long(but_one_in=3)
 @pytest.mark.parametrize("name", BY_NAME)
 def test_the_law_holds(name):
     assert BY_NAME[name].counterexample(examples=8) is None

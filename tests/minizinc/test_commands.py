@@ -75,6 +75,7 @@ def output(process):
     return printed
 
 
+@pytest.mark.long
 def test_the_whole_toolchain_from_a_wheel(minizinc, installed):
     best = "length 11: [0, 1, 4, 9, 11]\n----------\n==========\n"
     assert str(ROOT) not in output(installed("python", "-c", "import mcp; print(mcp.__file__)"))

@@ -74,6 +74,7 @@ def test_each_file_that_belongs_is_read_once(solve_files, name):
     assert printed == (0, "1\n----------\n2\n----------\n==========\n", "")
 
 
+@pytest.mark.long
 def test_the_newest_minizinc_finds_the_same_files(solve_files, newest_minizinc):
     files = LAYOUTS["one file by two routes"][0] | LAYOUTS["an unrelated neighbour"][0]
     printed = solve_files(files | {"m.mzn": GLOBALS}, "x.mzn", "m.mzn", "a b/m.mzn")
@@ -86,6 +87,7 @@ def test_an_error_in_an_included_file_names_it(solve_files, tmp_path):
     assert "none.mzn" in solve_files({"m.mzn": 'include "none.mzn";'}, "m.mzn").err
 
 
+@pytest.mark.long(but_one_in=2)
 def test_a_solution_checker_checks(solve_files, each_minizinc):
     checker = 'int: x; output [if x = 2 then "right" else "wrong" endif];'
     printed = solve_files({"m.mzn": X, "m.mzc.mzn": checker}, "m.mzn", "m.mzc.mzn")

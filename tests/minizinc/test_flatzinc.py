@@ -260,6 +260,7 @@ FUZZED = """predicate p ( var int : x ) ; array [ 1 .. 2 ] of int : c = [ 1 , -2
  indomain_min , complete ) ] ) ] ) minimize x ;"""
 
 
+@pytest.mark.long
 def test_fuzzing_finds_no_crash(fzn):
     assert fzn(FUZZED).solutions
     for text in mutations(FUZZED, 2000):

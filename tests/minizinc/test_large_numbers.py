@@ -19,6 +19,7 @@ from .test_flatzinc import TWO, pairs
 PROVED = "=========="
 
 
+@pytest.mark.long(but_one_in=3)
 @pytest.mark.parametrize(
     ("model", "best"),
     [
@@ -87,6 +88,7 @@ def test_load_warns_of_a_guess(tmp_path):
         load(tmp_path / "m.fzn")
 
 
+@pytest.mark.long
 def test_inferred_bounds_lose_no_solution(tmp_path):
     random, window, bounded = Random(0), range(-9, 10), 0
     builtins = [

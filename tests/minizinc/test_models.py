@@ -83,6 +83,7 @@ MODELS = {
 }
 
 
+@pytest.mark.long(but_one_in=9)
 @pytest.mark.parametrize("name", MODELS)
 def test_agrees_with_fzn_gecode(name, mzn, solver, tmp_path):
     is_optimising = "solve" in MODELS[name]
@@ -119,6 +120,7 @@ def proved(printed):
     return printed.solutions[-1]
 
 
+@pytest.mark.long
 def test_golomb(command, minizinc, solver):
     printed = command(
         monadic_cp, "solve", EXAMPLES / "golomb.mzn", "-D", "n = 8", "--engine", solver
@@ -149,6 +151,7 @@ def test_radiotherapy(command, minizinc, data, number, beam_time, shapes):
     assert proved(printed) == f"beam time {beam_time} with {shapes} shapes"
 
 
+@pytest.mark.long(but_one_in=3)
 @pytest.mark.parametrize(
     ("model", "given", "expected"),
     [

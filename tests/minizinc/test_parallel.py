@@ -14,6 +14,7 @@ from .test_precompiler import BITS
 pytest.importorskip("loky", reason="parallel search needs the extra `parallel`")
 
 
+@pytest.mark.long
 def test_workers_do_the_search(fzn, solver, monkeypatch):
     crews, submit = set(), Pool.submit
     monkeypatch.setattr(Pool, "submit", lambda pool, *a: (crews.add(pool.crew), submit(pool, *a)))
@@ -23,6 +24,7 @@ def test_workers_do_the_search(fzn, solver, monkeypatch):
     assert crews == {(3, None)} and printed.err.count("warning") == 1
 
 
+@pytest.mark.long(but_one_in=5)
 @pytest.mark.parametrize(
     "model",
     [
@@ -48,6 +50,7 @@ def test_it_says_when_it_stays_on_one_core(fzn, mzn, monkeypatch):
     assert pairs(printed) == ["12"] and 'needs loky: run `pip install ".[parallel]"`' in printed.err
 
 
+@pytest.mark.long(but_one_in=3)
 @either_signal
 @pytest.mark.parametrize("flags", [[], ["-a"]])
 def test_a_signal_to_every_process_ends_quietly_with_no_proof(tmp_path, number, flags):

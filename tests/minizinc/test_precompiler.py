@@ -69,6 +69,7 @@ TWINS = {
 }
 
 
+@pytest.mark.long(but_one_in=5)
 @pytest.mark.parametrize("annotation", TWINS)
 def test_an_annotation_means_what_its_python_twin_does(mzn, annotation):
     written = re.sub(r"\bT\b", T, annotation).replace("DOWN", DOWN)

@@ -33,10 +33,12 @@ def any_solver(request):
     return installed(request.param)
 
 
+@pytest.mark.long
 def test_check_solver(any_solver):
     assert set(check_solver(any_solver)) >= MUST_TAKE[any_solver]
 
 
+@pytest.mark.long(but_one_in=3)
 def test_numbers_of_every_magnitude(any_solver):
     counts = check_random_models(any_solver, range(500, 800), only_linear=any_solver == "highs")
     least = 10 if any_solver == "sat" else 80  # a solver must not pass by refusing
@@ -57,6 +59,7 @@ def all_hold(rows, xs):
     return [eval(f"e {relation} c", {"e": dot(ws, xs), "c": c}) for ws, relation, c in rows]
 
 
+@pytest.mark.long(but_one_in=4)
 @settings(max_examples=60)
 @given(rows, rows, rows, signs, nests(max_leaves=2))
 def test_random_models_with_constraints_below_the_root(any_solver, root, left, right, costs, nest):

@@ -11,6 +11,7 @@ from mcp.laws.solver_check import check_constraint
 from ..support import counts
 
 
+@pytest.mark.long(but_one_in=5)
 @pytest.mark.parametrize("name", CASES)
 def test_against_a_predicate(name, solver):
     assert len(check_constraint(solver, name)) == 5  # posted, negated, late, and reified twice

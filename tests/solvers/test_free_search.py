@@ -51,6 +51,7 @@ def test_small_sums_agree_with_brute_force(any_solver):
     assert counts["solved"] >= 12 and counts["unsatisfiable"] >= 3 and not counts["refused"]
 
 
+@pytest.mark.long(but_one_in=3)
 @pytest.mark.parametrize("name", ["fd", "gecode", "cpsat", "highs"])
 def test_numbers_of_every_magnitude(name):
     def make(random):

@@ -83,6 +83,7 @@ calls = st.one_of(
 )
 
 
+@pytest.mark.long
 @settings(max_examples=1500)
 @example([("post", (("table_int", [[0, 3], 3, []]),))])
 @given(st.lists(calls, min_size=4, max_size=12))

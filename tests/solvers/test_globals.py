@@ -38,6 +38,7 @@ def within(sets, then):
     return int_vars(len(sets), 0, 9) >> model
 
 
+@pytest.mark.long(but_one_in=5)
 @pytest.mark.parametrize("name", GLOBALS)
 @settings(max_examples=60)
 @given(domains | st.just([range(5)] * 5), amounts)

@@ -123,6 +123,7 @@ def check(solver, name, seed):
     return len(found)
 
 
+@pytest.mark.long(but_one_in=3)
 @pytest.mark.parametrize("name", ARGUMENTS)
 def test_against_brute_force(solver, name):
     assert sum(check(solver, name, seed) > 0 for seed in range(25)) >= 5

@@ -23,6 +23,7 @@ def never_complete(xs):
     return lambda values, size, random: xs[0] == values[0]
 
 
+@pytest.mark.long(but_one_in=3)
 @pytest.mark.parametrize("solver", SOLVERS)
 @pytest.mark.parametrize("interpret", [dfs, bfs, best_first, beam(width=3)])
 @pytest.mark.parametrize("kinds", [[], [fixing], [as_search, never_complete], [never_complete]])

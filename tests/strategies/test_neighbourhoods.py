@@ -204,6 +204,7 @@ def test_a_rule_that_accepts_worse_moves_uphill_and_yields_only_improvements(sol
     assert any(a < b for a, b in pairwise(currents))
 
 
+@pytest.mark.long(but_one_in=2)
 def test_a_search_that_ignores_its_size_is_called_as_often_as_constraints_are(solver):
     def calls(wrap):
         def optimise(cost, xs, s):

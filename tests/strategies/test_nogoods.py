@@ -18,6 +18,7 @@ def by_thirds(x):
     return [x % 3 == rest for rest in range(3)] if x.size > 3 else [x == v for v in x.values()]
 
 
+@pytest.mark.long(but_one_in=3)
 @pytest.mark.parametrize("solver", SOLVERS)
 @pytest.mark.parametrize("interpret", [dfs, bfs, best_first])
 @pytest.mark.parametrize(

@@ -194,6 +194,7 @@ def test_the_mouse_goes_to_a_node_and_folds_it(show):
     assert (tree(page, "shapes.length"), page.inner_text("#position")) == (9, "step 15 of 15")
 
 
+@pytest.mark.long
 def test_20_000_nodes_fold_zoom_and_step(show):
     page = show(trace(queens(11) >> base_search, max_nodes=20_000).html())
     folded = tree(page, "shapes.length")
