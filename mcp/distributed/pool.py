@@ -88,7 +88,8 @@ class Pool:
     def __init__(self, crew: Crew, has_lanes: bool = False) -> None:
         self.crew, self.has_lanes = crew, has_lanes
         self.own: dict[int, Any] = {}
-        self.arrivals: queue.SimpleQueue[tuple[_Sent, Future[bytes], float]] = queue.SimpleQueue()
+        # Not a `SimpleQueue`, whose timed `get` waits for ever if it is woken after its time.
+        self.arrivals: queue.Queue[tuple[_Sent, Future[bytes], float]] = queue.Queue()
         self.under_way: set[Future[bytes]] = set()
         self.sent = 0
 

@@ -127,14 +127,14 @@ def evaluate(e: Term, read: Callable[[Any], Any], steps: Program | None = None) 
     return values[e]
 
 
-def interval(e: Term, read: Callable[[Any], Interval]) -> Interval:
+def interval(e: Term, read: Callable[[Any], Interval], poll: Poll = None) -> Interval:
     """Bounds on the values of `e`, given bounds on its leaves."""
     if not isinstance(e, Expr):
         return e, e
-    steps = program(e)
-    bounds = {leaf: read(leaf) for leaf in steps.leaves}
+    steps = program(e, poll)
+    bounds = {leaf: read(leaf) for leaf in polled(steps.leaves, poll)}
     doubtful: set[Expr] = set()  # those that may be undefined
-    for call in steps.calls:
+    for call in polled(steps.calls, poll):
         args = [bounds[arg] if isinstance(arg, Expr) else (arg, arg) for arg in call.args]
         doubt = any(arg in doubtful for arg in call.args if isinstance(arg, Expr))
         if call._is_constraint:

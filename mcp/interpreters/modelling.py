@@ -11,7 +11,7 @@ from ..expressions import aliases, blame, nested
 from ..expressions.arguments import variable_bounds
 from ..expressions.assignments import equalities
 from ..expressions.decimals import exactly, is_quotient
-from ..expressions.evaluate import evaluate, ground
+from ..expressions.evaluate import evaluate, ground, program
 from ..expressions.flat import Flat
 from ..expressions.frames import let_pandas_compare_expressions
 from ..expressions.origins import Origin
@@ -126,6 +126,10 @@ class ModelNode:
 
     def exactly(self, cost: Term) -> Term:
         """On a finite-domain solver, a cost with decimal weights becomes a quotient."""
+        if isinstance(cost, Expr):
+            program(
+                cost, self.poll
+            )  # all that follows reads this list, which may take long to make
         return exactly(cost) if self.capabilities.takes_any_constraint else cost
 
     def begin_batch(self) -> State:

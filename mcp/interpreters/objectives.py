@@ -84,9 +84,8 @@ class Objective(NamedTuple):
             alias = node.origin.alias(whole) if isinstance(whole, Expr) else None
             # A solver may put off work until it is read, and has no time for it after the limit.
             with suppress(TimeUp):
-                bounds = interval(
-                    alias.variable if alias else whole, lambda x: state.bounds(x.index)
-                )
+                read = alias.variable if alias else whole
+                bounds = interval(read, lambda x: state.bounds(x.index), node.run.poll)
                 found.append(value_for(cost, bounds[0]))
             is_solved = node.depth > self.relaxed_depth or not node.pending
             if self.relaxed and is_solved and self.relaxed.sign_of(cost) == 1:

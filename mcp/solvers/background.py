@@ -6,9 +6,11 @@ import atexit
 import enum
 import time
 import weakref
+from collections import deque
 from collections.abc import Callable
 from contextlib import suppress
 from queue import Empty, SimpleQueue
+from threading import Event, Lock
 from typing import Any, Generic, TypeVar
 
 from .waiting import SECONDS_BETWEEN_POLLS, new_thread
@@ -50,16 +52,14 @@ class BackgroundSolve(Generic[T]):
                 self._is_awaited = True
                 worker.go_on()
             while not worker.is_stopping:
-                try:
-                    item = worker.items.get(timeout=SECONDS_BETWEEN_POLLS)
-                except Empty:
+                if not worker.has_item_soon():
                     poll()
                     if pauses():
                         self._is_paused = True
                         worker.notices.put(_Notice.PAUSED)
                         return None
                 else:
-                    self._is_awaited = False
+                    self._is_awaited, item = False, worker.items.popleft()
                     if isinstance(item, BaseException):
                         raise item
                     return None if worker.is_stopping else item
@@ -89,11 +89,12 @@ class _Worker(Generic[T]):
 
     def __init__(self, solve: Solve[T], interrupt: Callable[[], None]) -> None:
         self.solve, self.interrupt = solve, interrupt
-        self.items: SimpleQueue[T | BaseException] = SimpleQueue()
+        self.items: deque[T | BaseException] = deque()
+        self.news = Lock()  # it is released when an item comes
         self.turns: SimpleQueue[None] = SimpleQueue()
         self.notices: SimpleQueue[_Notice | weakref.ref[object]] = SimpleQueue()
         self.owners: dict[int, weakref.ref[object]] = {}
-        self.is_stopping = self.has_ended = False
+        self.is_stopping, self.ended = False, Event()
         self.thread: Any = None
 
     def go_on(self) -> None:
@@ -103,6 +104,12 @@ class _Worker(Generic[T]):
             # A daemon, since Python joins other threads before `_stop_all` could stop this one.
             self.thread = new_thread(self.work, "monadic-cp solver", daemon=True)
             self.thread.start()
+
+    def has_item_soon(self) -> bool:
+        # Not `SimpleQueue.get(timeout=...)`, which waits for ever if it is woken after its time.
+        if not self.items:
+            self.news.acquire(timeout=SECONDS_BETWEEN_POLLS)
+        return bool(self.items)
 
     def ask_to_stop(self) -> None:
         self.notices.put(_Notice.STOP)
@@ -119,10 +126,10 @@ class _Worker(Generic[T]):
         _at_work.add(self)
         try:
             watcher.start()
-            self.items.put(self.solve(self.report))
+            self.deliver(self.solve(self.report))
         except BaseException as error:
-            self.items.put(error)
-        self.has_ended = True
+            self.deliver(error)
+        self.ended.set()
         self.notices.put(_Notice.STOP)
         if watcher.is_alive():
             watcher.join()
@@ -130,8 +137,13 @@ class _Worker(Generic[T]):
 
     def report(self, item: T) -> None:
         if not self.is_stopping:
-            self.items.put(item)
+            self.deliver(item)
             self.turns.get()
+
+    def deliver(self, item: T | BaseException) -> None:
+        self.items.append(item)
+        with suppress(RuntimeError):  # it was released already
+            self.news.release()
 
     # On the watcher's thread
 
@@ -141,12 +153,11 @@ class _Worker(Generic[T]):
             while notice is _Notice.RESUMED or notice is _Notice.PAUSED:
                 patience = _SECONDS_UNATTENDED if notice is _Notice.PAUSED else None
                 notice = self.notices.get(timeout=patience)
-        while not self.has_ended:  # again and again, in case the library had not begun
+        while not self.ended.is_set():  # again and again, in case the library had not begun
             self.is_stopping = True
             self.interrupt()
             self.turns.put(None)
-            with suppress(Empty):
-                self.notices.get(timeout=SECONDS_BETWEEN_POLLS)
+            self.ended.wait(SECONDS_BETWEEN_POLLS)
 
 
 _at_work: set[_Worker[Any]] = set()

@@ -1,8 +1,10 @@
 """A search's thread ends when it is dropped, and dropping runs no code that could lose a Ctrl-C."""
 
 import gc
+import signal
 import sys
 import threading
+import time
 
 import pytest
 
@@ -109,3 +111,25 @@ def test_a_search_ends_with_its_owner(name, is_early):
         search.end_with(holder[0])
     assert solver_threads()
     assert python_calls_to_drop(holder) == [] and threads_end()
+
+
+def test_it_polls_again_after_a_slow_signal_handler():
+    """The handler outlasts the wait that it interrupts, as one that closes the run may."""
+    interrupted, handled = threading.Event(), []
+
+    def handler(*_):
+        time.sleep(0.05)
+        handled.append(True)
+
+    def solve(report):
+        time.sleep(0.03)
+        signal.pthread_kill(threading.main_thread().ident, signal.SIGTERM)
+        return interrupted.wait(10)
+
+    def poll():
+        if handled:
+            raise TimeoutError
+
+    signal.signal(signal.SIGTERM, handler)
+    with pytest.raises(TimeoutError):
+        BackgroundSolve(solve, interrupted.set).next(poll, lambda: False)
