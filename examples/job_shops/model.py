@@ -11,6 +11,7 @@ class Shop(NamedTuple):
     start: Sequence[Variable]
     jobs: Sequence[Sequence[Variable]]  # the same variables, with a row for each job
     makespan: Variable
+    mean_duration: float
 
 
 @do
@@ -23,7 +24,7 @@ def shop(tasks: Sequence[Task], horizon: int) -> Generator[Any, Any, Shop]:
     for machine in sorted({task.machine for task in tasks}):
         own = [i for i, task in enumerate(tasks) if task.machine == machine]
         yield post(no_overlap([start[i] for i in own], [tasks[i].duration for i in own]))
-    return Shop(start, jobs, makespan)
+    return Shop(start, jobs, makespan, sum(task.duration for task in tasks) / max(len(tasks), 1))
 
 
 def by_job(job: Sequence[int], start: Sequence[Variable]) -> list[list[Variable]]:

@@ -1,26 +1,33 @@
-"""A neighbourhood search for a job shop. docs/winning.md explains each step."""
+"""A neighbourhood search for a job shop. docs/winning.md explains its parts."""
 
 from collections.abc import Sequence
+from functools import partial
 from typing import Any
 
 from job_shops.model import Shop
 from mcp import Context, CpSatSolver, Search, Solver, failures, lns, order_tasks, primitive
-from mcp.neighbourhoods import by_value, rows
+from mcp.neighbourhoods import annealing, by_value, rows
 
 
 def improve(m: Shop, initial: Sequence[int]) -> Search[Any]:
+    near = [by_value(m.start, keep="order"), rows(m.jobs, keep="order")]
+    around = partial(
+        lns,
+        m.makespan,
+        m.start,
+        order_tasks(m.start),
+        neighbourhoods=near,
+        initial=initial,
+        keep=0.85,
+    )
+
     def search(node: Context) -> Any:
-        # A longer run can afford more. A solver that learns takes far longer over each failure.
-        budget = 20 + failures // 100 if node.capabilities.has_own_search else 30 + failures // 400
-        return lns(
-            m.makespan,
-            m.start,
-            order_tasks(m.start),
-            neighbourhoods=[by_value(m.start, keep="order"), rows(m.jobs, keep="order")],
-            initial=initial,
-            keep=0.85,
-            budget=budget,
-        )
+        # A longer run can afford a larger budget. A solver that learns takes far longer over each
+        # failure, and so has too few rounds to spend any on worse schedules.
+        if node.capabilities.has_own_search:
+            return around(budget=20 + failures // 100)
+        step = max(m.mean_duration, 1)  # a worse order costs about a part of one task
+        return around(budget=30 + failures // 400, accept=annealing(step / 4, step / 30))
 
     return primitive(search)
 
