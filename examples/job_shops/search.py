@@ -8,6 +8,8 @@ from job_shops.model import Shop
 from mcp import Context, CpSatSolver, Search, Solver, failures, lns, order_tasks, primitive
 from mcp.neighbourhoods import annealing, by_value, rows
 
+LARGE = 500  # tasks
+
 
 def improve(m: Shop, initial: Sequence[int]) -> Search[Any]:
     near = [by_value(m.start, keep="order"), rows(m.jobs, keep="order")]
@@ -22,12 +24,13 @@ def improve(m: Shop, initial: Sequence[int]) -> Search[Any]:
     )
 
     def search(node: Context) -> Any:
-        # A longer run can afford a larger budget. A solver that learns takes far longer over each
-        # failure, and so has too few rounds to spend any on worse schedules.
-        if node.capabilities.has_own_search:
-            return around(budget=20 + failures // 100)
-        step = max(m.mean_duration, 1)  # a worse order costs about a part of one task
-        return around(budget=30 + failures // 400, accept=annealing(step / 4, step / 30))
+        # A longer run can afford a larger budget. A solver that learns takes longer over a failure.
+        is_learning = node.capabilities.has_own_search
+        budget = 20 + failures // 100 if is_learning else 30 + failures // 400
+        if is_learning or len(m.start) > LARGE:  # too few rounds to spend any on worse schedules
+            return around(budget=budget)
+        step = max(m.mean_duration, 1)  # a worse order costs a part of one task
+        return around(budget=budget, accept=annealing(step / 4, step / 30))
 
     return primitive(search)
 
