@@ -2,6 +2,8 @@
 
 python benchmarks/versus_cp_sat.py KIND FILE... [--solvers gecode cpsat] [--only ours]
 
+KIND is jobshop, flexible, project, tour or roster.
+
 CP-SAT has its usual model, our first solution as a complete hint, and the better result of 1 and of
 8 workers. Its time starts when its model is built. Ours includes the first solution and posting the
 model.
