@@ -14,6 +14,7 @@ from math import inf
 from typing import Any
 
 from ..expressions.terms import Expr
+from ..support.polling import Poll
 from .objectives import Goal, OpenNode
 
 _MOST_UNREAD = 256  # each holds on to a state of the solver
@@ -35,10 +36,10 @@ class Bounds:
         self.is_void = False  # the solutions have no objectives that can be compared
         self.keeps_to_goal = True  # no solution has reported a later objective
 
-    def note_only_node(self, node: OpenNode) -> None:
+    def note_only_node(self, node: OpenNode, poll: Poll) -> None:
         """All that is still to be found lies below this node."""
         self.goal = self.goal or node.objective.goal
-        self.raise_floor(node.objective.least_cost(node))
+        self.raise_floor(node.objective.least_cost(node, poll=poll))
 
     def note_cut(self, node: OpenNode) -> None:
         if self.goal is not None and self.least_cut > self.floor:

@@ -467,7 +467,7 @@ class Loop(RunState[N]):
 
     def note_least_cost(self, node: N) -> None:
         if self.is_only_node(node) and (self.bounds.goal or not self.was_cut):
-            self.bounds.note_only_node(node)
+            self.bounds.note_only_node(node, self.poll)
 
     def is_only_node(self, node: N) -> bool:
         """Is nothing else open? The run's own phase counts one more, so that it never ends."""

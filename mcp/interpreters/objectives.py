@@ -15,6 +15,7 @@ from ..expressions.relaxation import RelaxedCost, new_cost
 from ..expressions.terms import Expr, Term, Variable, term
 from ..protocol import Node
 from ..solvers.interface import State
+from ..support.polling import Poll
 
 
 class OpenNode(Protocol):
@@ -72,7 +73,7 @@ class Objective(NamedTuple):
         bound: float | None = self.relaxed.bound_on(e, node.consult().objective_bound())
         return bound
 
-    def least_cost(self, node: OpenNode, has_state: bool = True) -> float:
+    def least_cost(self, node: OpenNode, has_state: bool = True, poll: Poll = None) -> float:
         """No solution below the node costs less in the goal. It is read without propagating."""
         if self.goal is None:
             return -inf
@@ -85,7 +86,7 @@ class Objective(NamedTuple):
             # A solver may put off work until it is read, and has no time for it after the limit.
             with suppress(TimeUp):
                 read = alias.variable if alias else whole
-                bounds = interval(read, lambda x: state.bounds(x.index), node.run.poll)
+                bounds = interval(read, lambda x: state.bounds(x.index), poll)
                 found.append(value_for(cost, bounds[0]))
             is_solved = node.depth > self.relaxed_depth or not node.pending
             if self.relaxed and is_solved and self.relaxed.sign_of(cost) == 1:
