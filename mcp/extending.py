@@ -7,6 +7,7 @@ from .combinator import curried_combinator
 from .context import Capabilities, Incumbent, ModelConstraint
 from .expressions.arguments import Terms
 from .expressions.contents import reads, variables_in
+from .expressions.decimals import quotient_parts
 from .expressions.terms import Constraint, Term, TermLike, term
 from .heuristics.resources import Resource
 from .interpreters.solver_search import Answer, SolverSearch
@@ -20,7 +21,7 @@ __all__ = [
     # Primitives
     "Capabilities", "Incumbent", "ModelConstraint", "Resource", "SolverSearch", "Answer",
     # Reading arguments
-    "curried_combinator", "term", "Terms", "reads", "variables_in",
+    "curried_combinator", "term", "Terms", "reads", "variables_in", "quotient_parts",
     # Types for annotations
     "Term", "TermLike", "Constraint", "Options",
 ]

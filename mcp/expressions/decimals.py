@@ -24,6 +24,11 @@ def is_quotient(e: object) -> TypeGuard[Call]:
     return isinstance(e, Call) and e.op is ops.OVER
 
 
+def quotient_parts(e: Term) -> tuple[Term, int] | None:
+    """The numerator and denominator that `cheap_to_bound` made of decimal weights, or None."""
+    return (numerator_of(e), denominator_of(e)) if is_quotient(e) else None
+
+
 def quotient(numerator: Term, denominator: int) -> Call:
     return Call(ops.OVER, (numerator, denominator))
 

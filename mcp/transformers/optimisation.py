@@ -1,15 +1,16 @@
 """Derived combinators that look for better and better solutions."""
 
 from collections.abc import Callable
+from fractions import Fraction
 from math import inf
 from typing import Any, NamedTuple, TypeVar
 
 from ..combinator import binary_combinator, curried_combinator
 from ..errors import Unsupported
 from ..expressions.contents import reads
-from ..expressions.decimals import denominator_of, is_quotient, numerator_of, numerators_equal_to
-from ..expressions.functions import DomainReading, lb, minimum, ub
-from ..expressions.terms import Call, Constraint, Expr, Term, TermLike, term
+from ..expressions.decimals import quotient_parts
+from ..expressions.functions import lb, minimum, ub
+from ..expressions.terms import Constraint, Expr, Term, TermLike, term
 from ..monad import Search, fail, guard, prune
 from ..primitives.base_search import base_search
 from ..primitives.model import value
@@ -37,7 +38,7 @@ def _optimiser(obj: TermLike, search: Callable[[_Cost], Search[Any]]) -> Search[
     label = base_search([obj])
 
     def with_cost(bounded: Term) -> Search[Any]:
-        if is_quotient(bounded):  # `obj` has decimal weights, and only this form of it is exact
+        if quotient_parts(bounded):  # `obj` has decimal weights, and only this form of it is exact
             return search(_Cost(bounded, bounded, base_search([bounded])))
         return search(_Cost(bounded, term(obj), label))
 
@@ -101,28 +102,28 @@ def dicho(obj: TermLike, lo: TermLike, hi: TermLike, s: Search[Any]) -> Search[A
     lo, hi = _finite(lo, lb(obj)), _finite(hi, ub(obj))
 
     def begin(cost: _Cost) -> Search[Any]:
-        if is_quotient(cost.bounded):
-            return halving_numerator(cost.bounded, cost.label)
+        if parts := quotient_parts(cost.bounded):
+            return halving_numerator(*parts, cost.label)
         if "reals" in reads(cost.value):
             raise Unsupported("dicho halves whole numbers: for a real objective use bab")
         return _halving(cost, lo, hi, s, costs_at_least)
 
-    def halving_numerator(cost: Call, label: Search[Any]) -> Search[Any]:
-        whole, denominator = numerator_of(cost), denominator_of(cost)
-
+    def halving_numerator(whole: Term, denominator: int, label: Search[Any]) -> Search[Any]:
         def report(least: Term) -> Search[None]:
             return costs_at_least(least / denominator)
 
-        def between(found: tuple[Any, ...]) -> Search[Any]:
-            low, high = (numerators_equal_to(end, cost, found[2:]) for end in found[:2])
-            return _halving(_Cost(whole, whole, label), low.start, high.stop - 1, s, report)
+        def rounded_up(end: float) -> int:
+            nearest = round(Fraction(end) * denominator)
+            return nearest + (nearest / denominator < end)
 
-        # `lb(obj)` is summed in floats, and so might lie just above the optimum.
-        ends = [
-            DomainReading(e.name, cost) if isinstance(e, DomainReading) and e.of is obj else e
-            for e in (lo, hi)
-        ]
-        return value([*ends, lb(whole), ub(whole)]) >> between
+        def between(found: tuple[Any, ...]) -> Search[Any]:
+            start, end, least, most, low, high = found
+            # `lb(obj)` is summed in floats and may lie just above the optimum, so it is not used.
+            low = low if start <= least else rounded_up(min(start, most + 1))
+            high = high if end >= most else -rounded_up(-max(end, least - 1))
+            return _halving(_Cost(whole, whole, label), low, high, s, report)
+
+        return value([lo, hi, lb(obj), ub(obj), lb(whole), ub(whole)]) >> between
 
     return _optimiser(obj, begin)
 
