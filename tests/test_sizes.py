@@ -26,6 +26,7 @@ def calls(case, n):
     return next(counter)
 
 
+@pytest.mark.long(but_one_in=3)
 @pytest.mark.parametrize("case", SIZES)
 def test_work_grows_linearly(case):
     assert calls(case, 3000) < 6.5 * calls(case, 600)

@@ -27,6 +27,7 @@ def run_from(wheel, program, folder):
     return subprocess.check_output(command, cwd=folder, env=os.environ | settings, text=True)
 
 
+@pytest.mark.long
 def test_the_pure_wheel_says_how_to_get_gecode(tmp_path):
     wheel = build_wheels.pure_wheel(build_wheels.copy_source(tmp_path / "source"))
     assert wheel.name.endswith("-py3-none-any.whl")

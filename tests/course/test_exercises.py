@@ -188,6 +188,7 @@ def test_every_exercise_has_its_mistakes():
     assert list(MISTAKES) == [(n, exercise) for n in LESSONS for exercise in exercises(n)]
 
 
+@pytest.mark.long(but_one_in=3)
 @pytest.mark.parametrize(("lesson", "exercise"), MISTAKES)
 def test_the_model_answer_passes_and_a_blank_does_not(verdict, lesson, exercise):
     model = verdict(lesson, exercise, model_answer(lesson))

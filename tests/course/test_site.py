@@ -64,6 +64,7 @@ def press(cell, label):
     return cell.locator(".output").inner_text()
 
 
+@pytest.mark.long
 def test_a_student_fails_passes_steps_and_comes_back(page, tmp_path):
     page.locator("main").get_by_text("Trees and bind").click()
     keep, rulers = page.locator("[data-key=keep]"), page.locator("[data-key=rulers]")

@@ -91,6 +91,7 @@ def test_an_exhaustive_nest_found_every_solution(solver, model, search, seed, co
     assert set(found) == expected if run.exhaustive else set(found) <= expected
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("solver", ["fd", "gecode"])
 @settings(max_examples=100)
 @given(models(), labellings(), seeds, compositions)

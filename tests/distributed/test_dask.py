@@ -36,6 +36,7 @@ def test_the_time_limit_leaves_the_cluster_idle(client):
     assert client.gather(client.map(abs, [-1, -2, -3, -4])) == [1, 2, 3, 4]
 
 
+@pytest.mark.long
 def test_a_killed_worker_loses_and_doubles_nothing(client, tmp_path):
     fatal = killing_once(tmp_path / "killed", at=lambda qs: qs[0] == 4)
     run = parallel(all_queens(9).map(fatal), executor=client.get_executor())

@@ -35,6 +35,7 @@ def test_all_solutions_with_the_figures_of_dfs(solver, workers_alive):
     assert not workers_alive()
 
 
+@pytest.mark.long
 def test_a_golomb_proof(solver):
     run = parallel(golomb(7), 2, solver=solver)
     assert list(run) == list(dfs(golomb(7), solver=solver))
@@ -201,6 +202,7 @@ def test_nor_does_one_that_dies_while_it_sends_its_result(tmp_path, request):
     assert (done.stdout, done.stderr) == (f"{QUEENS[9]}\n" * 2, "")
 
 
+@pytest.mark.long
 def test_a_piece_that_always_kills_its_worker_is_given_up(workers_alive):
     home = os.getpid()
     run = parallel(all_queens(6).map(lambda qs: os.getpid() == home or os._exit(1)), 1)
@@ -266,6 +268,7 @@ def test_what_cannot_be_pickled_runs_on_one_core():
             assert sorted(map(tuple, run)) == sorted(dfs(all_queens(7))) and run.exhaustive
 
 
+@pytest.mark.long
 def test_so_does_what_cannot_be_unpickled():
     class OneWay:
         def __reduce__(self):
@@ -293,6 +296,7 @@ def test_a_choice_among_the_members_of_a_set():
     assert sorted(parallel(search, 2)) == sorted(dfs(search))
 
 
+@pytest.mark.long
 def test_long_chains_and_large_models():
     ballast = os.urandom(1_000_000)
     chain = reduce(lambda s, _: s >> pure, range(5000), all_queens(7))
@@ -319,6 +323,7 @@ print(any(pid != os.getpid() for _, pid in found))
 """
 
 
+@pytest.mark.long(but_one_in=2)
 @pytest.mark.parametrize("how", ["typed in", "a script with no guard"])
 def test_functions_and_classes_of_the_main_program(how, tmp_path):
     (tmp_path / "script.py").write_text(NOTEBOOK)

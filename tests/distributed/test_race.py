@@ -71,12 +71,14 @@ def test_the_time_limit(workers_alive):
     assert not (list(run) or run.exhaustive or workers_alive())
 
 
+@pytest.mark.long
 def test_a_killed_strategy_starts_again_and_repeats_nothing(tmp_path):
     fatal = killing_once(tmp_path / "killed", at=lambda qs: qs[0] == 7)
     run = race([all_queens(9).map(fatal), hopeless()], 2)
     assert sorted(run) == sorted(dfs(all_queens(9))) and (tmp_path / "killed").exists()
 
 
+@pytest.mark.long
 def test_a_strategy_that_always_crashes_is_given_up(workers_alive):
     def step(n):
         time.sleep(0.15)  # a lap for each

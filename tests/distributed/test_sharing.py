@@ -20,6 +20,7 @@ STRATEGIES = [
 ]
 
 
+@pytest.mark.long(but_one_in=3)
 @pytest.mark.parametrize("solver", SOLVERS)
 def test_no_optimum_or_bound_is_false(solver):
     for problem in problems(solver, 60):

@@ -62,6 +62,7 @@ def test_random_cases_branch_and_fail_below_the_root():
     assert sum(found.max_depth > 0 < found.failures for found in labelled) > 60
 
 
+@pytest.mark.long(but_one_in=4)
 @pytest.mark.parametrize(
     "c", [depth < 100, nodes < 1000, failures < 200, solutions < 500], ids=repr
 )

@@ -40,6 +40,7 @@ def test_each_result_is_a_law():
     assert [repr(side) for side in found.sides(fail)] == ["once(once(fail))", "once(fail)"]
 
 
+@pytest.mark.long
 def test_users_combinators_and_other_kinds_of_argument():
     def first_two(search):
         return limit(solutions < 2, search)

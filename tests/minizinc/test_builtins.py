@@ -197,6 +197,7 @@ def check(path, solver, domains, calls, separator=",", hint="", label=base_searc
     assert sorted(dfs(search, solver=solver)) == expected, lines
 
 
+@pytest.mark.long(but_one_in=3)
 @pytest.mark.parametrize(("name", "arity"), BUILTINS)
 def test_against_brute_force(name, arity, solver, tmp_path):
     random = Random(name)

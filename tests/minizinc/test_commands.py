@@ -124,6 +124,7 @@ def test_the_flags_reach_the_solver(mzn):
     assert "%%%mzn-stat: objective=9" in mzn(model, "-s", "-f", "-r", 3, "-t", 9000).out
 
 
+@pytest.mark.long
 def test_the_newest_minizinc_is_the_one_that_runs(newest_minizinc, mzn):
     printed = mzn("tuple(int, var 3..3): t = (1, 3); output [show(t)];")
     assert printed.solutions == ["(1, 3)"]  # tuples came with 2.7

@@ -79,14 +79,17 @@ def disagreements(mzn, expressions, more=""):
     return {expressions[int(i) - 1]: values for values, wrong in cases for i in wrong.split()}
 
 
+@pytest.mark.long(but_one_in=2)
 def test_expressions_of_every_version(each_minizinc, mzn):
     assert disagreements(mzn, ON_BOTH) == {}
 
 
+@pytest.mark.long
 def test_expressions_of_the_newest_version(newest_minizinc, mzn):
     assert disagreements(mzn, ON_NEWEST, NEWEST_MODEL) == {}
 
 
+@pytest.mark.long
 def test_precedence_in_random_expressions_with_no_brackets(newest_minizinc, mzn):
     pick = random.Random(0).choice
 
@@ -135,6 +138,7 @@ def solutions_in_turn(mzn, definitions, searches):
     return {s: " ".join(x for x, turn in found if int(turn) == i) for i, s in enumerate(searches)}
 
 
+@pytest.mark.long(but_one_in=2)
 def test_ways_to_hold_searches(each_minizinc, mzn):
     definitions = """int: limit = 2; any: top = once(DOWN); any: both = [once(T), top];
         function array[int] of ann: twice(ann: s,) = [once(s), once(s)];
@@ -164,6 +168,7 @@ def test_ways_to_hold_searches(each_minizinc, mzn):
     assert solutions_in_turn(mzn, definitions, expected) == expected
 
 
+@pytest.mark.long
 def test_named_arguments_defaults_and_records(newest_minizinc, mzn):
     definitions = """type Search = ann; type Cap = var int;
         function Search: first(Cap: n = 1, Search: s = T, var int: of_what = solutions) =
@@ -185,6 +190,7 @@ def test_named_arguments_defaults_and_records(newest_minizinc, mzn):
     assert solutions_in_turn(mzn, definitions, expected) == expected
 
 
+@pytest.mark.long(but_one_in=2)
 def test_optional_variables_are_labelled_and_printed(each_minizinc, mzn):
     model = """array[1..1] of var opt 1..2: o; array[1..1] of var opt bool: b; output [show(o)];
         constraint absent(b[1]); solve :: print(o, and([base_search(o), base_search(b)])) satisfy;"""
@@ -211,6 +217,7 @@ def test_what_the_search_cannot_work_out_is_refused(tmp_path, search, message):
         precompile(tmp_path / "m.mzn")
 
 
+@pytest.mark.long(but_one_in=2)
 def test_enums_need_no_coercion(each_minizinc, mzn):
     model = """enum E = {A, B, C}; array[1..1] of var E: e; array[1..1] of var opt E: o;
         constraint absent(o[1]); output [show(e[1])];

@@ -68,6 +68,7 @@ LAYOUTS = {
 }
 
 
+@pytest.mark.long(but_one_in=3)
 @pytest.mark.parametrize("name", LAYOUTS)
 def test_each_file_that_belongs_is_read_once(solve_files, name):
     printed = solve_files(LAYOUTS[name][0], *LAYOUTS[name][1])
@@ -104,6 +105,7 @@ def test_windows_text_keeps_its_signs(mzn, command, tmp_path):
     assert subprocess.check_output(precompiling, env=environment) == model.encode("utf-8")
 
 
+@pytest.mark.long(but_one_in=2)
 def test_load_knows_each_variable_by_its_name(each_minizinc, tmp_path):
     (tmp_path / "m.mzn").write_text("""
         enum E = {A, B}; array[1..2, 0..1] of var 0..9: grid; array[3..4] of var bool: flags;
@@ -124,6 +126,7 @@ def test_load_knows_each_variable_by_its_name(each_minizinc, tmp_path):
     ]
 
 
+@pytest.mark.long
 def test_our_library_uses_the_standard_names_for_parameters(newest_minizinc, tmp_path):
     (tmp_path / "mcp.msc").write_text(configuration(sys.executable))
     (tmp_path / "m.mzn").write_text(GLOBALS + MODELS["circuit"])

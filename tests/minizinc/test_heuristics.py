@@ -47,6 +47,7 @@ def test_a_warm_start_is_improved_on(fzn, solver, flags):
     assert (pairs(printed), printed.verdict, printed.err) == (["23", "12"], PROVED, "")
 
 
+@pytest.mark.long(but_one_in=2)
 def test_warm_starts_of_each_type(each_minizinc, mzn, tmp_path):
     model = """enum C = {red, blue}; var C: c; var bool: b; var set of 1..3: s;
         array[1..2] of var 1..9: x; output ["\\(c = blue) \\(b) \\(card(s)) \\(2 in s) \\(x[2])"];
@@ -101,6 +102,7 @@ def test_relax_and_reconstruct_ends_on_the_optimum(fzn, solver, percentage):
     assert rounds > 0
 
 
+@pytest.mark.long(but_one_in=2)
 def test_relax_and_reconstruct_keeps_most_of_the_first_solution(each_minizinc, mzn):
     model = """array[1..40] of var 0..1: x; output [show(sum(x))];
         solve :: int_search(x, input_order, indomain_min) :: restart_constant(50)
@@ -143,10 +145,12 @@ def test_priority_search_selects_anew_after_each_search(mzn, declaration):
     assert mzn(model) == (0, "[7, 8, 9]\n----------\n", "")
 
 
+@pytest.mark.long
 def test_the_newest_minizinc_takes_a_declaration_of_priority_search(newest_minizinc, mzn):
     test_priority_search_selects_anew_after_each_search(mzn, DECLARATION)
 
 
+@pytest.mark.long(but_one_in=3)
 @pytest.mark.parametrize(
     ("annotation", "first"),
     [
@@ -188,6 +192,7 @@ def test_visit_once_lets_one_node_through_for_each_key(mzn):
     assert printed.solutions == ["000", "001", "011", "100", "101", "111"]
 
 
+@pytest.mark.long(but_one_in=2)
 def test_a_heuristic_alone_stops_at_the_first_solution(each_minizinc, mzn):
     search = "int_search(x, least([-ub(v) | v in x]), prefer([<>, 1, 0]))"
     printed = mzn(f"{BITS} solve :: warm_start(x, [1, <>, <>], {search}) satisfy;")

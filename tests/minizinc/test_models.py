@@ -128,6 +128,7 @@ def test_golomb(command, minizinc, solver):
     assert proved(printed).startswith("length 34:") and len(printed.solutions) == 1
 
 
+@pytest.mark.long(but_one_in=3)
 @pytest.mark.parametrize(
     ("name", "optimum"), [("ft06", 55), ("la01", 666), ("la04", 590), ("la05", 593)]
 )
@@ -140,6 +141,7 @@ def test_job_shop(command, minizinc, data, name, optimum):
     )
 
 
+@pytest.mark.long(but_one_in=5)
 @pytest.mark.parametrize(
     ("number", "beam_time", "shapes"),
     [(1, 14, 6), (2, 14, 5), (3, 15, 6), (4, 17, 7), (5, 16, 6), (6, 17, 6)],

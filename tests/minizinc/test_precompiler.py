@@ -204,6 +204,7 @@ def test_fuzzing_finds_no_crash(precompiled):
                 assert re.search(r"m\.mzn:\d+:\d+: ", str(error)), text
 
 
+@pytest.mark.long(but_one_in=3)
 @pytest.mark.parametrize(
     ("model", "expected"),
     [

@@ -46,6 +46,7 @@ def test_each_kind_of_constraint_is_encoded_rightly(sharing):
         assert solutions_of(int_vars(max(sharing) + 1, -1, 2) >> model) == expected, name
 
 
+@pytest.mark.long
 def test_the_built_in_solver_is_given_each_kind_rightly():
     """A sample of `check_solver`, all of which takes most of a minute."""
     assert all(check_constraint("cpsat", name) for name in list(CASES)[::12])

@@ -156,6 +156,7 @@ def test_a_strict_inequality_over_integers_needs_no_margin():
     assert list(run_of(model)) == [(10**7,)]
 
 
+@pytest.mark.long(but_one_in=3)
 @pytest.mark.parametrize("kind", KINDS)
 def test_random_models_at_every_magnitude(kind):
     outcomes = Counter(outcome(kind, seed) for seed in range(200))

@@ -32,6 +32,7 @@ OPTIMISERS = {
 }
 
 
+@pytest.mark.long(but_one_in=2)
 @pytest.mark.parametrize("solver", SOLVERS)
 def test_no_bound_is_false(solver):
     telling = 0

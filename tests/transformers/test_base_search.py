@@ -55,6 +55,7 @@ def test_the_order_of_values(val, order, solver):
     assert [v for (v,) in dfs(search, solver=solver)] == order
 
 
+@pytest.mark.long(but_one_in=3)
 @pytest.mark.parametrize("var", VARS[:5])
 @pytest.mark.parametrize("val", VALS[:5])
 def test_a_solvers_own_picker_makes_the_general_tree(var, val, solver, monkeypatch):
