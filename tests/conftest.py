@@ -59,6 +59,17 @@ def _long_cases(items):
             counts[test] += 1
 
 
+@pytest.hookimpl(wrapper=True)
+def pytest_runtest_call():
+    """Gecode is optional, so any test that asks for it is skipped where it was not built."""
+    try:
+        return (yield)
+    except ImportError as error:
+        if 'solver="gecode" needs an extension' in str(error):
+            pytest.skip(str(error))
+        raise
+
+
 def pytest_sessionfinish(session):
     reporter = session.config.pluginmanager.get_plugin("terminalreporter")
     if session.config.getoption("--no-skips") and reporter.stats.get("skipped"):

@@ -10,7 +10,7 @@ from mcp import *
 from mcp.compiler import subtree
 from mcp.extending import Declaration
 
-pytest.importorskip("mcp.solvers.gecode._native")
+pytest.importorskip("mcp.solvers.gecode._native", exc_type=ImportError)
 
 
 @do

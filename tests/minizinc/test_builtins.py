@@ -236,7 +236,7 @@ def check_with_holes(path, name, arity, random):
 
 @pytest.mark.parametrize(("name", "arity"), [key for key in BUILTINS if "_imp" not in key[0]])
 def test_gecode_on_domains_with_holes(name, arity, tmp_path):
-    pytest.importorskip("mcp.solvers.gecode")
+    pytest.importorskip("mcp.solvers.gecode", exc_type=ImportError)
     random = Random(name)
     for _ in range(5 * SCALE):
         check_with_holes(tmp_path / "m.fzn", name, arity, random)
@@ -294,7 +294,7 @@ def test_sums_of_many_booleans_and_one_integer(solver, tmp_path):
     ],
 )
 def test_at_large_numbers_gecode_is_right_or_refuses(name, tmp_path):
-    pytest.importorskip("mcp.solvers.gecode")
+    pytest.importorskip("mcp.solvers.gecode", exc_type=ImportError)
     random, answered = Random(name), 0
     [signature] = [builtin.signature for key, builtin in BUILTINS.items() if key[0] == name]
     for _ in range(20 * SCALE):
