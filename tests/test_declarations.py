@@ -147,19 +147,10 @@ def test_a_solvers_own_search_can_be_traced_under_a_priority(name):
     assert len(trace(search, best_first, solver=installed(name)).solutions) == 4
 
 
-@dataclass(frozen=True)
-class AtMost(Transformer[int]):
-    most: int
+class AtMost(FailuresBelow):
+    """The same limit, on solutions."""
+
     exits = (SUCCESS,)
-
-    def start(self, node):
-        return 0
-
-    def enter(self, seen, node):
-        return seen if seen < self.most else Go(seen, prune)
-
-    def exit(self, seen, node, status, value):
-        return seen + 1
 
 
 def test_one_that_reads_only_its_record_is_searched_natively(solver):
